@@ -1,0 +1,57 @@
+"""A benchmark for linear bilevel programming: a solver's word is never the score."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from blpbench.arrays import from_arrays as from_arrays
+    from blpbench.bargaining import bargain as bargain
+    from blpbench.errors import BlpbenchError as BlpbenchError
+    from blpbench.errors import InputError as InputError
+    from blpbench.formats import save as save
+    from blpbench.generator import generate as generate
+    from blpbench.library import load as load
+    from blpbench.problem import Known as Known
+    from blpbench.problem import Level as Level
+    from blpbench.problem import Problem as Problem
+    from blpbench.result import Result as Result
+    from blpbench.running.api import run as run
+    from blpbench.solver import Claim as Claim
+    from blpbench.solver import Run as Run
+    from blpbench.solver import Solver as Solver
+    from blpbench.solver import Status as Status
+    from blpbench.solving import solve as solve
+    from blpbench.tracking.frame import results as results
+    from blpbench.verifier import Verdict as Verdict
+    from blpbench.verifier import check as check
+
+__version__ = "0.1.0"
+
+# Imported on first use, so that `blpbench --help` does not wait for SciPy.
+_HOMES = {
+    "arrays": ["from_arrays"],
+    "bargaining": ["bargain"],
+    "errors": ["BlpbenchError", "InputError"],
+    "formats": ["save"],
+    "generator": ["generate"],
+    "library": ["load"],
+    "problem": ["Known", "Level", "Problem"],
+    "result": ["Result"],
+    "running.api": ["run"],
+    "solver": ["Claim", "Run", "Solver", "Status"],
+    "solving": ["solve"],
+    "tracking.frame": ["results"],
+    "verifier": ["Verdict", "check"],
+}
+
+if not TYPE_CHECKING:
+    __all__ = sorted(name for names in _HOMES.values() for name in names)
+
+    def __getattr__(name: str) -> Any:
+        for module, names in _HOMES.items():
+            if name in names:
+                return getattr(import_module(f"blpbench.{module}"), name)
+        raise AttributeError(f"module 'blpbench' has no attribute {name!r}")
+
+    def __dir__() -> list[str]:
+        return [*__all__, "__version__"]

@@ -1,0 +1,250 @@
+"""Reads the YAML problem format of docs/formats.md."""
+
+import math
+import re
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from blpbench.errors import FileError, InputError, quoted, suggestion
+from blpbench.formats.expression import Row, canonical_name, parse_expression, parse_rows
+from blpbench.formats.pair_files import split_name
+from blpbench.formats.text import parse_number, read_text
+from blpbench.formats.yaml_tree import Node, parse_tree
+from blpbench.formats.yaml_typing import mend, restore
+from blpbench.problem import INFINITE_BOUND, Known, Level, Problem
+
+FORMAT_VERSION = 1
+_TOP_KEYS = ("format_version", "name", "source", "note", "relaxed", "leader", "follower", "known")
+_LEVEL_KEYS = ("variables", "integer", "maximize", "minimize", "subject_to")
+_SYNONYMS = (
+    dict.fromkeys(("max", "maximise"), "maximize")
+    | dict.fromkeys(("min", "minimise"), "minimize")
+    | dict.fromkeys(("s.t.", "s.t", "st", "subjectto", "constraints"), "subject_to")
+    | {"integers": "integer", "notes": "note", "f": "F"}
+)
+
+
+@dataclass(frozen=True)
+class _Variable:
+    name: str
+    line: int
+    lower: float = 0.0
+    upper: float = math.inf
+
+
+def read_yaml(path: Path) -> Problem:
+    return parse_yaml(read_text(path), path)
+
+
+def parse_yaml(text: str, path: Path) -> Problem:
+    return _Reader(path).problem(parse_tree(mend(text), path))
+
+
+class _Reader:
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        self.columns: dict[str, int] = {}
+
+    def problem(self, root: Node) -> Problem:
+        top = self._fields(root, "the file", _TOP_KEYS, required=("leader", "follower"))
+        if "format_version" in top and self._text(top["format_version"]) != str(FORMAT_VERSION):
+            cause = f"this blpbench reads format_version {FORMAT_VERSION}; a later one needs an upgrade"
+            raise self._error(top["format_version"], cause)
+        fields = {who: self._fields(top[who], f"the {who}", _LEVEL_KEYS) for who in ("leader", "follower")}
+        variables = {who: self._declare(level.get("variables")) for who, level in fields.items()}
+        if not variables["follower"]:
+            raise self._error(top["follower"], "the follower has no variables")
+        leader, follower = (self._level(top[who], who, fields[who], variables[who]) for who in fields)
+        words = {key: self._text(top[key]).strip() for key in _TOP_KEYS[1:5] if key in top and not top[key].is_null}
+        if words.get("relaxed", "false").lower() not in ("true", "false"):
+            raise self._error(top["relaxed"], "relaxed is true or false")
+        return Problem(
+            leader,
+            follower,
+            name=" ".join(words.get("name", "").split()) or split_name(self.path)[0],
+            source=words.get("source", ""),
+            note=words.get("note", ""),
+            known=self._known(top.get("known")),
+            relaxed=words.get("relaxed", "").lower() == "true",
+        )
+
+    def _declare(self, node: Node | None) -> list[_Variable]:
+        variables = list(self._variables(node))
+        for variable in variables:
+            if variable.name in self.columns:
+                raise FileError(self.path, variable.line, f"variable {quoted(variable.name)} is declared twice")
+            self.columns[variable.name] = len(self.columns)
+        return variables
+
+    def _variables(self, node: Node | None) -> Iterator[_Variable]:
+        if node is None or node.is_null:
+            return
+        if node.kind == "text":
+            for word in re.split(r"[,\s]+", str(node.value).strip(", \n")):
+                yield _Variable(self._name(Node(word, node.line, "text")), node.line)
+        for entry in node.items if node.kind == "list" else [node]:
+            if entry.kind != "map" and entry is not node:
+                yield _Variable(self._name(entry), entry.line)
+            for key, bounds in entry.pairs:
+                yield _Variable(self._name(key), key.line, *self._bounds(key, bounds))
+
+    def _name(self, node: Node) -> str:
+        name = canonical_name(self._text(node))
+        if not name or "`" in name or "\n" in name:
+            raise self._error(node, f"{quoted(name)} cannot be a variable's name")
+        # Quotes show that an odd name is meant; unquoted, it is a slip such as `x >= 0` or `x1 x2`.
+        if not node.style and not re.fullmatch(r"[^\W\d][^\s<>=≤≥;:+*]*", name):
+            raise self._error(node, f"{quoted(name)} is not a variable's name; bounds are written x: [0, 10]")
+        return name
+
+    def _bounds(self, key: Node, node: Node) -> tuple[float, float]:
+        name = quoted(self._text(key))
+        if node.kind == "text" and str(node.value).lower() == "free":
+            return -math.inf, math.inf
+        if len(node.items) > 2:
+            raise self._error(node, f"{name} has {len(node.items)} bounds; a number such as 1,5 is ambiguous: use a point")
+        if len(node.items) != 2:
+            raise self._error(key, f"the bounds of {name} must be [lower, upper], with null for none")
+        lower, upper = self._bound(node.items[0], -math.inf), self._bound(node.items[1], math.inf)
+        if lower > upper or lower >= INFINITE_BOUND or upper <= -INFINITE_BOUND:
+            raise self._error(node, f"{name} has crossed bounds [{lower:g}, {upper:g}]")
+        return lower, upper
+
+    def _bound(self, node: Node, absent: float) -> float:
+        word = self._text(node).strip().lower()
+        if word in ("", "~", "null", "none"):
+            return absent
+        if infinite := re.fullmatch(r"([-+−–]?) ?(\.?inf|infinity|∞)", word):
+            return math.inf if infinite[1] in "+" else -math.inf
+        return self._number(node)
+
+    def _number(self, node: Node) -> float:
+        text = self._text(node).strip()
+        with self._at(node):
+            if re.search(r"[/*( ]", text):
+                return parse_expression(text, {}).constant
+            return parse_number(text)
+
+    def _level(self, node: Node, who: str, fields: Mapping[str, Node], variables: list[_Variable]) -> Level:
+        senses = [key for key in ("maximize", "minimize") if key in fields]
+        if len(senses) != 1:
+            raise self._error(node, f"the {who} needs exactly one of maximize and minimize")
+        objective = fields[senses[0]]
+        if objective.kind != "text" or objective.is_null:
+            raise self._error(objective, f"write the objective right after '{senses[0]}:', as in -x + 2 y")
+        with self._at(objective):
+            expression = parse_expression(self._text(objective), self.columns)
+        cost = np.zeros(len(self.columns))
+        cost[list(expression.terms)] = list(expression.terms.values())
+
+        names = [variable.name for variable in variables]
+        integers, own = set(), set(names)
+        for listed in self._variables(fields.get("integer")):
+            if listed.name not in own or (listed.lower, listed.upper) != (0, math.inf):
+                raise FileError(self.path, listed.line, f"integer lists the {who}'s variables; {quoted(listed.name)} is not one")
+            integers.add(listed.name)
+        rows = list(self._rows(fields.get("subject_to")))
+        return Level(
+            names=tuple(names),
+            lower=np.array([variable.lower for variable in variables]),
+            upper=np.array([variable.upper for variable in variables]),
+            integer=np.array([name in integers for name in names]),
+            sense="max" if senses[0] == "maximize" else "min",
+            cost=cost,
+            rows=_matrix(rows, len(self.columns)),
+            row_lower=np.array([row.lower for row in rows]),
+            row_upper=np.array([row.upper for row in rows]),
+            constant=expression.constant,
+        )
+
+    def _rows(self, node: Node | None) -> Iterator[Row]:
+        if node is None or node.is_null:
+            return
+        if node.kind == "map":
+            self._refuse_duplicates([(self._text(key), key) for key, _ in node.pairs])
+            entries = [row for _, row in node.pairs]
+        elif node.kind == "list":
+            entries = [entry for entry in node.items if not entry.is_null]
+        else:
+            lines = enumerate(self._text(node).split("\n"), node.line + (node.style == "|"))
+            entries = [Node(line, number, "text") for number, line in lines if line.strip()]
+            if any(str(entry.value).lstrip().startswith("- " if node.style else "-") for entry in entries):
+                raise self._error(node, "is this '-' a minus or a list mark? Start each row with '- ', then its sign")
+        for entry in entries:
+            text = self._row_text(entry)
+            with self._at(entry):
+                yield from parse_rows(text, self.columns)
+
+    def _row_text(self, node: Node) -> str:
+        if len(node.pairs) == 1:  # a labelled row
+            return self._text(node.pairs[0][1])
+        if len(node.items) == 1 and not node.style:  # `- - x <= 1` is a list in a list to YAML
+            return "-" + self._text(node.items[0])
+        return self._text(node)
+
+    def _known(self, node: Node | None) -> Known | None:
+        if node is None or node.is_null:
+            return None
+        if any(value.is_null and str(key.value).isdigit() for key, value in node.pairs):
+            raise self._error(node, "a number such as 1,5 is ambiguous: write decimals with a point")
+        if any(key.value == "f" for key, _ in node.pairs) and any(key.value == "F" for key, _ in node.pairs):
+            raise self._error(node, "known holds status and the leader's F, but not the follower's f")
+        fields = self._fields(node, "known", ("status", "F"))
+        F = self._number(fields["F"]) if "F" in fields and not fields["F"].is_null else None
+        status: Any = self._text(fields["status"]).strip().lower() if "status" in fields else "optimal"
+        with self._at(node):
+            return Known(status, F)
+
+    def _fields(self, node: Node, what: str, keys: tuple[str, ...], required: tuple[str, ...] = ()) -> dict[str, Node]:
+        if node.kind != "map":
+            raise self._error(node, f"{what} must hold 'key: value' lines, with keys from {', '.join(keys)}")
+        found = []
+        for key_node, _ in node.pairs:
+            typed = self._text(key_node)
+            key = re.sub(r"[\s-]+", "_", typed.strip().lower())
+            key = _SYNONYMS.get(key, key)
+            if key not in keys:
+                raise self._error(key_node, f"unknown key {quoted(typed)} in {what}{suggestion(key, keys)}")
+            found.append((key, key_node))
+        self._refuse_duplicates(found)
+        fields = {key: value for (key, _), (_, value) in zip(found, node.pairs, strict=True)}
+        if missing := [key for key in required if key not in fields]:
+            raise self._error(node, f"{what} has no '{missing[0]}'")
+        return fields
+
+    def _refuse_duplicates(self, keys: list[tuple[str, Node]]) -> None:
+        first: dict[str, int] = {}
+        for key, node in keys:
+            if key in first:
+                raise self._error(node, f"duplicate key {quoted(key)}, first on line {first[key]}")
+            first[key] = node.line
+
+    def _text(self, node: Node) -> str:
+        if not isinstance(node.value, str):
+            raise self._error(node, f"expected text here, but found a {node.kind}; check the indentation")
+        return restore(node.value)
+
+    def _error(self, node: Node, cause: str) -> FileError:
+        return FileError(self.path, node.line, cause)
+
+    @contextmanager
+    def _at(self, node: Node) -> Iterator[None]:
+        try:
+            yield
+        except FileError:
+            raise
+        except InputError as error:
+            raise self._error(node, str(error)) from None
+
+
+def _matrix(rows: list[Row], width: int) -> sparse.csr_array:
+    starts = np.cumsum([0, *(len(row.terms) for row in rows)])
+    columns = np.fromiter((column for row in rows for column in row.terms), np.int64)
+    values = np.fromiter((value for row in rows for value in row.terms.values()), float)
+    return sparse.csr_array((values, columns, starts), shape=(len(rows), width))

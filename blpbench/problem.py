@@ -1,0 +1,171 @@
+"""The linear bilevel problem."""
+
+from __future__ import annotations
+
+import hashlib
+from collections import Counter
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from scipy import sparse
+
+from blpbench.errors import InputError
+
+Array = NDArray[np.float64]
+Mask = NDArray[np.bool_]
+Indices = NDArray[np.intp]
+Sense = Literal["min", "max"]
+
+# HiGHS treats bounds from 1e20 as absent and refuses coefficients from 1e15.
+INFINITE_BOUND = 1e20
+LARGEST_COEFFICIENT = 1e15
+
+
+@dataclass(frozen=True)
+class Known:
+    """A proven answer. It is for scoring: solvers never see it."""
+
+    status: Literal["optimal", "infeasible", "unbounded"]
+    F: float | None = None
+
+    def __post_init__(self) -> None:
+        if self.status not in ("optimal", "infeasible", "unbounded"):
+            raise InputError(f"a known status is optimal, infeasible or unbounded, not {self.status!r}")
+        if (self.status == "optimal") != (self.F is not None and bool(np.isfinite(self.F))):
+            raise InputError("a known answer has a finite F if, and only if, its status is optimal")
+
+
+@dataclass(frozen=True, eq=False)
+class Level:
+    """One player's variables, objective and rows. `cost` and `rows` span all variables, x then y."""
+
+    names: tuple[str, ...]
+    lower: Array
+    upper: Array
+    integer: Mask
+    sense: Sense
+    cost: Array
+    rows: sparse.csr_array
+    row_lower: Array
+    row_upper: Array
+    constant: float = 0.0
+
+    def __post_init__(self) -> None:
+        for name in ("lower", "upper", "row_lower", "row_upper", "cost", "integer"):
+            values = np.array(getattr(self, name), dtype=bool if name == "integer" else float)
+            if name.endswith(("lower", "upper")):
+                values = np.where(np.abs(values) >= INFINITE_BOUND, np.copysign(np.inf, values), values)
+            values.flags.writeable = False
+            object.__setattr__(self, name, values)
+        rows = sparse.csr_array(self.rows, dtype=float, copy=True)
+        rows.sum_duplicates()
+        rows.eliminate_zeros()
+        object.__setattr__(self, "rows", rows)
+        object.__setattr__(self, "names", tuple(self.names))
+
+    @property
+    def sign(self) -> float:
+        """+1 if this level maximises, else -1: `sign * value` is larger when better."""
+        return 1.0 if self.sense == "max" else -1.0
+
+    def value(self, x: ArrayLike, y: ArrayLike) -> float:
+        return float(self.cost @ np.concatenate([x, y]) + self.constant)
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """The leader picks x; the follower answers with an optimal y; ties go the leader's way."""
+
+    leader: Level
+    follower: Level
+    name: str = "problem"
+    source: str = ""
+    note: str = ""
+    known: Known | None = field(default=None, repr=False)
+    relaxed: bool = False
+
+    def __post_init__(self) -> None:
+        if not self.follower.names:
+            raise InputError("the follower has no variables")
+        if twice := [name for name, count in Counter(self.names).items() if count > 1]:
+            raise InputError(f"variable {twice[0]!r} is declared twice")
+        _validate(self.leader, "leader", self.nx + self.ny)
+        _validate(self.follower, "follower", self.nx + self.ny)
+
+    @property
+    def nx(self) -> int:
+        return len(self.leader.names)
+
+    @property
+    def ny(self) -> int:
+        return len(self.follower.names)
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return self.leader.names + self.follower.names
+
+    def F(self, x: ArrayLike, y: ArrayLike) -> float:
+        """The leader's objective at any point, feasible or not."""
+        return self.leader.value(x, y)
+
+    def f(self, x: ArrayLike, y: ArrayLike) -> float:
+        """The follower's objective at any point, feasible or not."""
+        return self.follower.value(x, y)
+
+    @cached_property
+    def hash(self) -> str:
+        """A digest of the mathematics: names, notes and the known answer are left out."""
+        digest = hashlib.sha256()
+        for level in (self.leader, self.follower):
+            rows = level.rows
+            parts: list[Any] = [[level.sign, level.constant], level.lower, level.upper, level.integer]
+            parts += [level.cost, level.row_lower, level.row_upper, rows.indptr, rows.indices, rows.data]
+            for part in parts:
+                # Adding zero turns -0.0 into 0.0.
+                digest.update((np.asarray(part, dtype=float) + 0.0).astype("<f8").tobytes() + b"|")
+        return digest.hexdigest()[:16]
+
+    def anonymous(self) -> Problem:
+        """A copy for a solver: nothing tells which instance it is, and changing it harms nobody."""
+        return Problem(replace(self.leader), replace(self.follower))
+
+    def relax(self) -> Problem:
+        """Drop integrality at both levels. The known answer no longer holds, so it goes too."""
+        if not (self.leader.integer.any() or self.follower.integer.any()):
+            return self
+        leader = replace(self.leader, integer=np.zeros(self.nx, bool))
+        follower = replace(self.follower, integer=np.zeros(self.ny, bool))
+        return replace(self, leader=leader, follower=follower, known=None, relaxed=True)
+
+    def require_linear_follower(self) -> None:
+        if self.follower.integer.any():
+            first = self.follower.names[int(self.follower.integer.argmax())]
+            raise InputError(
+                f"follower variable {first!r} is integer, but the follower must be an LP; "
+                "relax (--relax, relax=true) drops integrality"
+            )
+
+
+def _validate(level: Level, who: str, width: int) -> None:
+    size, height = len(level.names), level.rows.shape[0]
+    shapes = {"lower": (size,), "upper": (size,), "integer": (size,), "cost": (width,)}
+    for name, shape in (shapes | {"rows": (height, width), "row_lower": (height,), "row_upper": (height,)}).items():
+        if getattr(level, name).shape != shape:
+            raise InputError(f"the {who}'s {name} has shape {getattr(level, name).shape}, not {shape}")
+    if level.sense not in ("min", "max"):
+        raise InputError(f"the {who}'s sense is 'min' or 'max', not {level.sense!r}")
+    for part, values in (("objective", np.append(level.cost, level.constant)), ("rows", level.rows.data)):
+        if not (np.abs(values) < LARGEST_COEFFICIENT).all():
+            raise InputError(f"a coefficient of the {who}'s {part} is NaN, or {LARGEST_COEFFICIENT:g} or more")
+    for lower, upper, names in (
+        (level.lower, level.upper, level.names),
+        (level.row_lower, level.row_upper, None),
+    ):
+        bad = np.flatnonzero(~(lower <= upper) | (lower == np.inf) | (upper == -np.inf))
+        if len(bad):
+            at = bad[0]
+            what = f"variable {names[at]!r}" if names else f"row {at + 1}"
+            raise InputError(f"the {who}'s {what} has crossed or NaN bounds [{lower[at]:g}, {upper[at]:g}]")

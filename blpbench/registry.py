@@ -1,0 +1,148 @@
+"""Solvers by name. Ours and a user's are alike: a YAML whose `_target_` names a class."""
+
+from __future__ import annotations
+
+import importlib
+import inspect
+import re
+import sys
+import typing
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from importlib import resources
+from pathlib import Path
+from typing import Any
+
+from pydantic import ConfigDict, TypeAdapter, ValidationError
+
+from blpbench.errors import FileError, InputError, describe, quoted, suggestion
+from blpbench.formats.config_file import read_config
+from blpbench.result import to_plain
+from blpbench.solver import Solver
+
+CONF = Path(str(resources.files("blpbench.conf")))
+# These are MLflow params of every run.
+RESERVED = ("solver", "instance", "seed", "time_limit")
+
+
+@dataclass(frozen=True)
+class SolverSpec:
+    """A method: a class and its parameters. `folder` holds a user's YAML, and is searched for the class."""
+
+    name: str
+    target: str
+    parameters: Mapping[str, Any]
+    folder: str | None = None
+
+    def load_class(self) -> type[Solver]:
+        module_name, _, class_name = self.target.rpartition(".")
+        if self.folder:
+            sys.path.extend(path for path in (self.folder, str(Path.cwd())) if path not in sys.path)
+            importlib.invalidate_caches()
+        # Bytecode is matched by size and whole seconds, so a quick edit could run as the old code.
+        before, sys.dont_write_bytecode = sys.dont_write_bytecode, bool(self.folder) or sys.dont_write_bytecode
+        try:
+            found: type[Solver] = getattr(importlib.import_module(module_name), class_name)
+        except InputError:
+            raise
+        except (Exception, SystemExit) as error:
+            raise InputError(f"solver {self.name}: cannot load {self.target}: {describe(error)}") from None
+        finally:
+            sys.dont_write_bytecode = before
+        if not (inspect.isclass(found) and callable(getattr(found, "solve", None))):
+            raise InputError(f"solver {self.name}: {self.target} is not a class with a solve method")
+        return found
+
+    @property
+    def deterministic(self) -> bool:
+        return bool(getattr(self.load_class(), "deterministic", False))
+
+    def build(self) -> Solver:
+        solver_class = self.load_class()
+        try:
+            return solver_class(**self.parameters)
+        except Exception as error:
+            cause = str(error) if isinstance(error, InputError) else describe(error)
+            raise InputError(f"solver {self.name}: {cause}") from None
+
+    def with_parameters(self, changes: Mapping[str, Any]) -> SolverSpec:
+        """Check names and types, and fill in defaults, so that one method has one spelling."""
+        solver_class = self.load_class()
+        arguments = inspect.signature(solver_class).parameters.values()
+        named = {a.name: a for a in arguments if a.kind not in (a.VAR_KEYWORD, a.VAR_POSITIONAL)}
+        takes_any = any(a.kind == a.VAR_KEYWORD for a in arguments)
+        values = {name: a.default for name, a in named.items() if _is_plain(a.default)}
+        values |= {**self.parameters, **changes}
+        hints = _hints(solver_class)
+        for name, value in values.items():
+            if name not in named and not (takes_any and name in self.parameters):
+                raise InputError(f"solver {self.name} has no parameter {quoted(name)}{suggestion(name, named)}")
+            if name in RESERVED:
+                raise InputError(f"solver {self.name}: {name!r} belongs to the run and cannot be a parameter")
+            if name in hints:
+                values[name] = self._coerce(name, value, hints[name])
+        checked = replace(self, parameters=to_plain_parameters(values))
+        checked.build()
+        return checked
+
+    def _coerce(self, name: str, value: Any, hint: Any) -> Any:
+        try:
+            config = ConfigDict(arbitrary_types_allowed=True)
+            coerced = TypeAdapter(tuple[hint], config=config).validate_python((value,))[0]
+        except ValidationError as error:
+            cause = error.errors()[0]["msg"].replace("Input should", "it should")
+            raise InputError(f"solver {self.name}: {name}={value!r}: {cause}") from None
+        return coerced if _is_plain(coerced) else value
+
+
+def to_plain_parameters(values: Mapping[str, Any]) -> dict[str, Any]:
+    return {name: value if isinstance(value, float) else to_plain(value) for name, value in values.items()}
+
+
+def builtin_solvers() -> list[str]:
+    return sorted(path.stem for path in (CONF / "solvers").glob("*.yaml"))
+
+
+def search_folders(config_dirs: Sequence[Path] = ()) -> list[Path]:
+    """Where a user's config groups may lie."""
+    return [*config_dirs, Path.cwd() / "conf", Path.cwd()]
+
+
+def find_solver(name: str, config_dirs: Sequence[Path] = ()) -> SolverSpec:
+    """By one of our names, by the path of a YAML, or as NAME.yaml or solvers/NAME.yaml in a search folder."""
+    if name in builtin_solvers():
+        return replace(_read_spec(CONF / "solvers" / f"{name}.yaml"), folder=None)
+    files = [Path(name).expanduser()] if name.lower().endswith((".yaml", ".yml")) else []
+    for folder in search_folders(config_dirs):
+        files += [folder / group / f"{name}{suffix}" for group in ("solvers", "") for suffix in (".yaml", ".yml")]
+    for path in files:
+        if path.is_file():
+            return _read_spec(path)
+    raise InputError(f"no solver {quoted(name)}, and no such YAML file{suggestion(name, builtin_solvers())}")
+
+
+def _read_spec(path: Path) -> SolverSpec:
+    if not re.fullmatch(r"[A-Za-z_][A-Za-z0-9_-]*", path.stem):
+        raise FileError(path, None, "the file's name is a config key: use ASCII letters, digits, _ and -")
+    config = read_config(path)
+    if list(config) == [path.stem] and isinstance(config[path.stem], dict):
+        config = config[path.stem]
+    target = config.pop("_target_", None)
+    if not isinstance(target, str) or "." not in target:
+        raise FileError(path, 1, "a solver's YAML needs a line like '_target_: my_module.MySolver'")
+    return SolverSpec(path.stem, target, config, str(path.resolve().parent))
+
+
+def _is_plain(value: Any) -> bool:
+    return value is None or type(value) in (bool, int, float, str)
+
+
+def _hints(solver_class: type) -> dict[str, Any]:
+    for owner in (solver_class, inspect.getattr_static(solver_class, "__init__")):
+        try:
+            hints = typing.get_type_hints(owner, include_extras=True)
+        except (NameError, TypeError):  # annotations that only a type checker can resolve
+            continue
+        if named := {name: hints[name] for name in inspect.signature(solver_class).parameters if name in hints}:
+            return named
+    return {}

@@ -1,0 +1,1 @@
+"""The instance library: a folder per suite."""
