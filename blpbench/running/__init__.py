@@ -1,0 +1,1 @@
+"""From a config to verified runs in the store."""

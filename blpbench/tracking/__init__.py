@@ -1,0 +1,1 @@
+"""The MLflow store. MLflow is slow to import, so only `store` imports it."""

@@ -1,0 +1,1 @@
+"""Hydra's base configs and groups."""

@@ -1,0 +1,1 @@
+"""What the solvers share: a scaled form of the problem and warm LPs."""

@@ -1,0 +1,44 @@
+"""The follower's dual. Its feasible set does not depend on x: only its costs, the primal slacks, do."""
+
+import numpy as np
+
+from blpbench.problem import Array, Indices
+from blpbench.solver import Run
+
+from .form import ZERO, Form
+from .lp import Lp, Outcome
+
+
+class FollowerDual(Lp):
+    """min Σ slack · multiplier. The value is the follower's duality gap: zero when y is optimal."""
+
+    def __init__(self, form: Form, run: Run) -> None:
+        count = form.gradients.shape[0]
+        lower = np.where(np.arange(count) < form.pairs, 0.0, -np.inf)
+        bounds = np.append(lower, form.follower_cost), np.append(np.full(count, np.inf), form.follower_cost)
+        super().__init__(np.zeros(count), form.gradients.T, *bounds, run)
+        self.pairs = form.pairs
+        self._pair_columns = np.arange(form.pairs, dtype=np.int32)
+        self._per_slack = 1.0 / form.gradient_sizes[: form.pairs]
+        # With no multipliers at all, HiGHS has no model to solve.
+        self._empty, self._indifferent = count == 0, not form.follower_cost.any()
+
+    def multipliers(self, slacks: Array) -> Array | None:
+        """The pairs' multipliers at the least gap. None if there are none: the follower is unbounded."""
+        if self._empty or self._indifferent:
+            return np.zeros(self.pairs) if self._indifferent else None
+        self.highs.changeColsCost(self.pairs, self._pair_columns, slacks * self._per_slack)
+        if self.solve() != Outcome.OPTIMAL:
+            return None
+        multipliers = self.point()[: self.pairs]
+        multipliers[multipliers < ZERO] = 0.0
+        return multipliers
+
+    def support(self, slacks: Array) -> Indices | None:
+        multipliers = self.multipliers(slacks)
+        return None if multipliers is None else multipliers.nonzero()[0]
+
+    def is_optimal(self, slacks: Array) -> bool:
+        """Whether the tight pairs alone prove y optimal. Costs of 0 and 1 leave no room for rounding."""
+        support = self.support((slacks > 0).astype(float))
+        return support is not None and not slacks[support].any()

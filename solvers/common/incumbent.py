@@ -1,0 +1,36 @@
+"""The best bilevel feasible point so far."""
+
+import numpy as np
+
+from blpbench.problem import Array
+from blpbench.solver import Claim, Run, Status
+
+from .form import Form
+
+
+class Unbounded(Exception):
+    """A face of bilevel feasible points is unbounded, which proves the problem so."""
+
+
+class Incumbent:
+    def __init__(self, form: Form, run: Run) -> None:
+        self.form, self.run = form, run
+        self.z: Array | None = None
+        self.value = np.inf
+        # Only a point below this counts as better.
+        self.cutoff = np.inf
+
+    def offer(self, z: Array, value: float, step: int | None = None) -> bool:
+        if value >= self.cutoff:
+            return False
+        self.z, self.value, self.cutoff = z[: self.form.n], value, value - self.form.gap_allowed(value)
+        self.run.record(*self.form.point(z), step=step)
+        return True
+
+    def claim(self, bound: float, message: str = "", **stats: float) -> Claim:
+        """`bound` must be proven. If it meets the incumbent, that is a proof."""
+        if bound >= self.cutoff:
+            status = Status.INFEASIBLE if self.z is None else Status.OPTIMAL
+            return self.form.claim(status, self.z, self.value, "", **stats)
+        status = Status.NO_SOLUTION if self.z is None else Status.FEASIBLE
+        return self.form.claim(status, self.z, bound, "time limit" if self.run.timed_out and not message else message, **stats)

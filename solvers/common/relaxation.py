@@ -1,0 +1,24 @@
+"""The high-point relaxation: the leader's objective over all rows, with the follower's optimality left out."""
+
+from blpbench.problem import Array, Indices
+from blpbench.solver import Run
+
+from .form import Form
+from .lp import Lp, Outcome
+
+
+class Relaxation(Lp):
+    def __init__(self, form: Form, run: Run) -> None:
+        super().__init__(form.cost, form.rows, form.lower, form.upper, run)
+        self.form = form
+
+    def solve_face(self, tight: Indices, integers_from: Array | None = None) -> Outcome:
+        """With these pairs tight. If they hold the support of a dual solution, every point is bilevel feasible."""
+        lower, upper = self.form.face(tight)
+        if integers_from is not None:
+            integer = self.form.integer
+            lower[integer] = upper[integer] = integers_from[integer].round()
+        if (lower > upper).any():
+            return Outcome.INFEASIBLE
+        self.set_bounds(lower, upper)
+        return self.solve()

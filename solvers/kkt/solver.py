@@ -1,0 +1,90 @@
+"""Solves the MIP, polishes its point by LP, and claims a proof only where one holds."""
+
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import Annotated, ClassVar
+
+import numpy as np
+from pydantic import Field
+
+from blpbench.problem import Array, Mask, Problem
+from blpbench.solver import Claim, Run, Solver, Status
+
+from ..common.dual import FollowerDual
+from ..common.form import Form
+from ..common.incumbent import Incumbent, Unbounded
+from ..common.lp import Outcome, OutOfTime
+from ..common.relaxation import Relaxation
+from . import big_m
+from .mip import Mip
+
+MAX_ROUNDS = 25
+
+
+@dataclass(frozen=True)
+class Kkt(Solver):
+    deterministic: ClassVar[bool] = True
+
+    big_m: Annotated[float, Field(gt=0, le=1e12)] | None = None
+    max_dual_vertices: Annotated[int, Field(ge=0)] = 2000
+
+    def solve(self, problem: Problem, run: Run) -> Claim:
+        search = _Search(Form(problem), run)
+        try:
+            with suppress(OutOfTime):
+                search.solve(self.big_m, self.max_dual_vertices)
+        except Unbounded:
+            return Claim(Status.UNBOUNDED, message="F is unbounded on a face of bilevel feasible points")
+        return search.incumbent.claim(search.bound, search.message)
+
+
+class _Search:
+    def __init__(self, form: Form, run: Run) -> None:
+        self.form, self.run = form, run
+        self.relaxation, self.dual = Relaxation(form, run), FollowerDual(form, run)
+        self.incumbent = Incumbent(form, run)
+        self.bound, self.message = -np.inf, ""
+
+    def solve(self, override: float | None, max_dual_vertices: int) -> None:
+        outcome = self.relaxation.solve()
+        if outcome == Outcome.INFEASIBLE or self.dual.support(np.ones(self.form.pairs)) is None:
+            self.bound = np.inf
+            return
+        if outcome == Outcome.OPTIMAL:
+            self.bound = self.relaxation.objective
+        bounds = big_m.choose(self.form, self.run, override, max_dual_vertices)
+        if bounds.guessed is not None:
+            self.message = f"no proof: M = {bounds.guessed:.6g} is not proven valid"
+        mip = Mip(self.form, bounds)
+        # Within the integrality tolerance a large M lets complementarity leak. Such a point is cut off.
+        for _ in range(MAX_ROUNDS):
+            answer = mip.solve(self.run)
+            if bounds.guessed is None:
+                self.bound = max(self.bound, answer.bound)
+            if answer.z is None or answer.switches is None:
+                return
+            limit, self.run.time_limit = self.run.time_limit, self.run.time_limit + 0.5
+            try:
+                cut = self._polish(mip, answer.z, answer.switches)
+            finally:
+                self.run.time_limit = limit
+            if not cut or answer.bound >= self.incumbent.cutoff or self.run.expired():
+                return
+        self.message = self.message or "no proof: complementarity leaks through the MIP's tolerance"
+
+    def _polish(self, mip: Mip, z: Array, switches: Mask) -> bool:
+        """Take the best point of the face that the switches name. Says whether the MIP was given a cut."""
+        support = self.dual.support((~switches).astype(float))
+        assert support is not None
+        outcome = self.relaxation.solve_face(support, z)
+        if outcome == Outcome.UNBOUNDED:
+            raise Unbounded
+        if outcome == Outcome.OPTIMAL:
+            self.incumbent.offer(self.relaxation.point(), self.relaxation.objective)
+        if not switches[support].all():
+            mip.limit_switches(np.flatnonzero(~switches), 1, np.inf)
+        elif len(self.form.integer):
+            return False  # the face is done for these integers only
+        else:
+            mip.limit_switches(support, -np.inf, len(support) - 1)
+        return True
