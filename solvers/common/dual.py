@@ -2,15 +2,18 @@
 
 import numpy as np
 
-from blpbench.problem import Array, Indices
+from blpbench.problem import Array, Indices, Mask
 from blpbench.solver import Run
 
 from .form import ZERO, Form
-from .lp import Lp, Outcome
+from .lp import PRIMAL_SIMPLEX, Lp, Outcome
 
 
 class FollowerDual(Lp):
     """min Σ slack · multiplier. The value is the follower's duality gap: zero when y is optimal."""
+
+    # Costs change more than bounds do, so the last basis is usually still feasible.
+    strategy = PRIMAL_SIMPLEX
 
     def __init__(self, form: Form, run: Run) -> None:
         count = form.gradients.shape[0]
@@ -22,6 +25,22 @@ class FollowerDual(Lp):
         self._per_slack = 1.0 / form.gradient_sizes[: form.pairs]
         # With no multipliers at all, HiGHS has no model to solve.
         self._empty, self._indifferent = count == 0, not form.follower_cost.any()
+
+    def forbid(self, pairs: Mask) -> None:
+        """Hold these multipliers at zero, and free the others."""
+        upper = self.upper[: self.pairs]
+        changed = ((upper == 0) != pairs).nonzero()[0]
+        if len(changed):
+            upper[changed] = limits = np.where(pairs[changed], 0.0, np.inf)
+            self.highs.changeColsBounds(len(changed), changed, self.lower[changed], limits)
+
+    def escape_direction(self) -> Array:
+        """After an infeasible solve: a guess at the Farkas ray, a move of y that only forbidden pairs stop."""
+        if self._empty or not self.highs.getBasis().valid or not self.highs.getNumNz():
+            return np.zeros(self.highs.getNumRow())
+        values, basic = self.values(), self.basic_items()
+        excess = (values > self.upper + ZERO).astype(float) - (values < self.lower - ZERO)
+        return np.asarray(self.highs.getBasisTransposeSolve(np.where(basic < self.n, 1, -1) * excess[basic])[1])
 
     def multipliers(self, slacks: Array) -> Array | None:
         """The pairs' multipliers at the least gap. None if there are none: the follower is unbounded."""

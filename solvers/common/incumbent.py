@@ -11,6 +11,8 @@ from .form import Form
 class Unbounded(Exception):
     """A face of bilevel feasible points is unbounded, which proves the problem so."""
 
+    claim = Claim(Status.UNBOUNDED, message="F is unbounded on a face of bilevel feasible points")
+
 
 class Incumbent:
     def __init__(self, form: Form, run: Run) -> None:

@@ -10,21 +10,34 @@ from scipy import sparse
 from blpbench.problem import Array, Indices
 from blpbench.solver import Run
 
-_OPTIONS: dict[str, bool | int | float | str] = {
+Options = dict[str, bool | int | float | str]
+DUAL_SIMPLEX, PRIMAL_SIMPLEX = 1, 4
+
+_FAST: Options = {
     "output_flag": False,
     "presolve": "off",
     "solver": "simplex",
     # The model is scaled already, and HiGHS would scale and unscale it on every solve.
     "simplex_scale_strategy": 0,
-    # Steepest-edge weights would be computed afresh for every restored basis.
-    "simplex_dual_edge_weight_strategy": 1,
+    # A warm solve takes a few pivots: too few to pay for edge weights, or for undoing a perturbation.
+    "simplex_dual_edge_weight_strategy": 0,
+    "dual_simplex_cost_perturbation_multiplier": 0.0,
+    "primal_simplex_bound_perturbation_multiplier": 0.0,
     "primal_feasibility_tolerance": 1e-9,
     "dual_feasibility_tolerance": 1e-9,
     "small_matrix_value": 1e-12,
 }
-_FALLBACKS: tuple[dict[str, int | str], ...] = (
-    {"solver": "simplex"},
-    {"simplex_strategy": 4, "simplex_scale_strategy": 2},
+# For a solve that cycles or fails.
+_CAREFUL: Options = {
+    "simplex_strategy": DUAL_SIMPLEX,
+    "simplex_dual_edge_weight_strategy": -1,
+    "dual_simplex_cost_perturbation_multiplier": 1.0,
+    "primal_simplex_bound_perturbation_multiplier": 1.0,
+    "simplex_iteration_limit": 2**31 - 1,
+}
+_FALLBACKS: tuple[Options, ...] = (
+    {},
+    {"simplex_strategy": PRIMAL_SIMPLEX, "simplex_scale_strategy": 2},
     {"presolve": "on"},
     {"solver": "ipm"},
 )
@@ -58,20 +71,22 @@ _OUTCOMES = {
 class Lp:
     """min cost·z over lower <= (z, rows @ z) <= upper."""
 
+    strategy = DUAL_SIMPLEX
+
     def __init__(self, cost: Array, rows: sparse.sparray, lower: Array, upper: Array, run: Run) -> None:
         self.n, self.run, self.solves = len(cost), run, 0
         self.lower, self.upper = lower.copy(), upper.copy()
         matrix = sparse.csc_array(rows)
-        model = highspy.HighsLp()
-        model.num_row_, model.num_col_ = matrix.shape
-        model.col_cost_ = cost
-        model.col_lower_, model.row_lower_ = lower[: self.n], lower[self.n :]
-        model.col_upper_, model.row_upper_ = upper[: self.n], upper[self.n :]
-        model.a_matrix_.start_, model.a_matrix_.index_ = matrix.indptr, matrix.indices
-        model.a_matrix_.value_ = matrix.data
+        self._options = _FAST | {"simplex_strategy": self.strategy, "simplex_iteration_limit": 500 + 10 * len(lower)}
+        self._cutoff = np.inf
         self.highs = highspy.Highs()
-        self._configure(_OPTIONS)
-        self.highs.passModel(model)
+        self._configure(self._options)
+        n, by_column, minimise = self.n, int(highspy.MatrixFormat.kColwise), int(highspy.ObjSense.kMinimize)
+        self.highs.passModel(
+            *(n, matrix.shape[0], matrix.nnz, by_column, minimise, 0.0),
+            *(cost, lower[:n], upper[:n], lower[n:], upper[n:]),
+            *(matrix.indptr, matrix.indices, matrix.data, np.zeros(n, np.int32)),
+        )
         self._columns = np.arange(self.n, dtype=np.int32)
         self._timed = matrix.nnz >= _TIMED_FROM_NONZEROS
 
@@ -96,15 +111,19 @@ class Lp:
             rows = changed[split:]
             self.highs.changeRowsBounds(len(rows), rows - self.n, lower[rows], upper[rows])
 
-    def solve(self) -> Outcome:
+    def solve(self, cutoff: float = np.inf) -> Outcome:
+        """The dual simplex may stop as soon as its bound passes `cutoff`."""
         self.solves += 1
+        if cutoff != self._cutoff:
+            self._cutoff = cutoff
+            self.highs.setOptionValue("objective_bound", cutoff)
         if outcome := self._run():
             return outcome
         for options in _FALLBACKS:
             self.highs.clearSolver()
-            self._configure(options)
+            self._configure(_CAREFUL | options)
             outcome = self._run()
-            self._configure(_OPTIONS | {"simplex_strategy": 1})
+            self._configure(self._options)
             if outcome:
                 return outcome
         raise LpFailure(f"HiGHS ended with {self.highs.getModelStatus().name}")
@@ -114,11 +133,15 @@ class Lp:
         return self.highs.getObjectiveValue()
 
     def point(self) -> Array:
-        return np.array(self.highs.getSolution().col_value)
+        return np.fromiter(self.highs.getSolution().col_value, float, self.n)
 
     def values(self) -> Array:
         solution = self.highs.getSolution()
-        return np.array([*solution.col_value, *solution.row_value])
+        return np.fromiter([*solution.col_value, *solution.row_value], float, len(self.lower))
+
+    def basic_items(self) -> Indices:
+        basic = self.highs.getBasicVariables()[1]
+        return np.where(basic >= 0, basic, self.n - 1 - basic)
 
     def _run(self) -> Outcome | None:
         if self._timed:
@@ -131,6 +154,6 @@ class Lp:
             raise OutOfTime
         return _OUTCOMES.get(status)
 
-    def _configure(self, options: dict[str, bool | int | float | str] | dict[str, int | str]) -> None:
+    def _configure(self, options: Options) -> None:
         for name, value in options.items():
             self.highs.setOptionValue(name, value)

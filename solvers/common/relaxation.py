@@ -1,5 +1,7 @@
 """The high-point relaxation: the leader's objective over all rows, with the follower's optimality left out."""
 
+import numpy as np
+
 from blpbench.problem import Array, Indices
 from blpbench.solver import Run
 
@@ -12,7 +14,7 @@ class Relaxation(Lp):
         super().__init__(form.cost, form.rows, form.lower, form.upper, run)
         self.form = form
 
-    def solve_face(self, tight: Indices, integers_from: Array | None = None) -> Outcome:
+    def solve_face(self, tight: Indices, integers_from: Array | None = None, cutoff: float = np.inf) -> Outcome:
         """With these pairs tight. If they hold the support of a dual solution, every point is bilevel feasible."""
         lower, upper = self.form.face(tight)
         if integers_from is not None:
@@ -21,4 +23,4 @@ class Relaxation(Lp):
         if (lower > upper).any():
             return Outcome.INFEASIBLE
         self.set_bounds(lower, upper)
-        return self.solve()
+        return self.solve(cutoff)

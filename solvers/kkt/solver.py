@@ -8,7 +8,7 @@ import numpy as np
 from pydantic import Field
 
 from blpbench.problem import Array, Mask, Problem
-from blpbench.solver import Claim, Run, Solver, Status
+from blpbench.solver import Claim, Run, Solver
 
 from ..common.dual import FollowerDual
 from ..common.form import Form
@@ -34,7 +34,7 @@ class Kkt(Solver):
             with suppress(OutOfTime):
                 search.solve(self.big_m, self.max_dual_vertices)
         except Unbounded:
-            return Claim(Status.UNBOUNDED, message="F is unbounded on a face of bilevel feasible points")
+            return Unbounded.claim
         return search.incumbent.claim(search.bound, search.message)
 
 

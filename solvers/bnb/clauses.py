@@ -1,0 +1,68 @@
+"""Sets of pairs of which at least one has a positive multiplier, whatever x is.
+
+If a move of y improves f, the pairs that it runs into form such a set. Moves of one variable give the rule
+of Hansen, Jaumard and Savard (1992); each infeasible dual gives another. Sets are bits of Python integers.
+"""
+
+import numpy as np
+
+from blpbench.problem import Array, Mask
+
+from ..common.form import Form
+
+_MAX_CLAUSES = 3000
+_DENSE_BELOW = 250_000
+
+
+def to_bits(mask: Mask) -> int:
+    return int.from_bytes(np.packbits(mask, bitorder="little").tobytes(), "little")
+
+
+class Clauses:
+    def __init__(self, form: Form, needed: Mask) -> None:
+        self.pairs, self.cost, self.needed = form.pairs, form.follower_cost, needed
+        small = np.prod(form.gradients.shape) < _DENSE_BELOW
+        self.gradients = form.gradients.toarray() if small else form.gradients
+        # For each pair, the clauses that hold it.
+        self.holding: list[list[int]] = [[] for _ in range(form.pairs)]
+        self.count, self.initial = 0, list[int]()
+        columns = form.gradients.tocsc()
+        for j in np.flatnonzero(self.cost).tolist():
+            span = slice(columns.indptr[j], columns.indptr[j + 1])
+            rows = columns.indices[span]
+            if not (rows >= form.pairs).any():  # an equality stops every move of one variable
+                members = rows[columns.data[span] * self.cost[j] > 0]
+                self.initial.append(self._add(members[needed[members]].tolist()))
+
+    def learn(self, direction: Array, dropped: Mask) -> None:
+        """Keep the clause of this direction, if it really improves f and only dropped pairs stop it."""
+        gain, size = float(direction @ self.cost), float(np.abs(direction).max())
+        if self.count >= _MAX_CLAUSES or abs(gain) <= 1e-6 * size:
+            return
+        rates = self.gradients @ (direction / np.copysign(size, gain))
+        stops = (rates[: self.pairs] > 1e-12) & self.needed
+        if not (stops & ~dropped).any() and not (np.abs(rates[self.pairs :]) > 1e-12).any():
+            self._add(stops.nonzero()[0].tolist())
+
+    def forced(self, just_dropped: list[int] | None, alive: int) -> list[int] | None:
+        """The pairs that are now alone in a clause, and so are tight. None if a clause is left empty."""
+        forced = 0
+        for clauses in [self.initial] if just_dropped is None else map(self.holding.__getitem__, just_dropped):
+            for clause in clauses:
+                left = clause & alive
+                if not left & (left - 1):
+                    if not left:
+                        return None
+                    forced |= left
+        pairs = []
+        while forced:
+            pairs.append(forced.bit_length() - 1)
+            forced ^= 1 << pairs[-1]
+        return pairs
+
+    def _add(self, members: list[int]) -> int:
+        clause = sum(1 << pair for pair in members)
+        for pair in members:
+            self.holding[pair].append(clause)
+        self.count += 1
+        return clause

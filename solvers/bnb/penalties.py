@@ -1,0 +1,55 @@
+"""Lower bounds, from one dual pivot, on what making each pair tight would cost."""
+
+import numpy as np
+from scipy.linalg.lapack import dgesv
+
+from blpbench.problem import Array
+
+from ..common.form import Form
+from ..common.lp import Lp
+
+# Past this the dense tableau costs more than the LPs that it saves.
+_MAX_DENSE_ENTRIES = 1_000_000
+_SAFETY = 1 - 1e-6
+
+
+class Penalties:
+    def __init__(self, form: Form) -> None:
+        self.n, self.none = form.n, np.zeros(form.pairs)
+        self.enabled = form.n * (form.pairs + form.rows.shape[0]) <= _MAX_DENSE_ENTRIES and form.rows.nnz > 0
+        if self.enabled:
+            items = np.vstack([np.eye(form.n), form.rows.toarray()])
+            self.columns = np.ascontiguousarray(items[form.n :].T)
+            # Per unit of each variable: how fast each slack falls, and last how fast the objective rises.
+            self.effects = np.vstack([-form.pair_sign[:, None] * items[form.pair_item], form.cost]).T.copy()
+
+    def at(self, lp: Lp, values: Array, slacks: Array) -> Array:
+        """Infinite for a pair that cannot become tight."""
+        if not self.enabled:
+            return self.none
+        n = self.n
+        nonbasic = np.ones(len(values), bool)
+        nonbasic[lp.basic_items()] = False
+        basic_columns, tight_rows = (~nonbasic[:n]).nonzero()[0], nonbasic[n:].nonzero()[0]
+        rates, columns = self.effects, self.columns.take(tight_rows, axis=1)
+        if len(tight_rows):
+            _, _, by_row, singular = dgesv(columns.take(basic_columns, axis=0), rates.take(basic_columns, axis=0))
+            if singular:
+                return self.none
+            rates = np.concatenate([rates - columns @ by_row, by_row])
+        items = np.concatenate([np.arange(n), tight_rows + n])
+        movable = (nonbasic & (lp.lower < lp.upper))[items].nonzero()[0]
+        items, rates = items[movable], rates.take(movable, axis=0)
+        room_above, room_below = lp.upper[items] - values[items], values[items] - lp.lower[items]
+        direction = np.where(room_above >= room_below, 1.0, -1.0)
+        reduced_costs = rates[:, -1] * direction
+        if reduced_costs.min(initial=0.0) < -1e-7:  # the factorisation disagrees with HiGHS
+            return self.none
+        falls = rates[:, :-1] * (direction / np.maximum(reduced_costs, 1e-13))[:, None]
+        free = np.minimum(room_above, room_below) == np.inf
+        if free.any():
+            falls[free] = np.abs(falls[free])
+        fastest = falls.max(axis=0, initial=1e-300)
+        penalties: Array = np.where(fastest > 1e-300, _SAFETY * slacks / np.maximum(fastest, 1e-100), np.inf)
+        penalties[slacks == 0] = 0.0
+        return penalties

@@ -1,0 +1,53 @@
+"""The solver's parameters, and the loop over nodes."""
+
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import Annotated, ClassVar
+
+import numpy as np
+from pydantic import Field
+
+from blpbench.problem import Problem
+from blpbench.solver import Claim, Run, Solver
+
+from ..common.form import Form
+from ..common.incumbent import Unbounded
+from ..common.lp import LpFailure, OutOfTime
+from .search import Search
+from .tree import Tree
+
+# Without an incumbent nothing can be pruned, so the first nodes of every thousand go to a dive.
+_DIVE_NODES = 200
+
+
+@dataclass(frozen=True)
+class BranchAndBound(Solver):
+    deterministic: ClassVar[bool] = True
+
+    node_limit: Annotated[int, Field(ge=1)] | None = None
+    tree_megabytes: Annotated[float, Field(gt=0)] = 400.0
+
+    def solve(self, problem: Problem, run: Run) -> Claim:
+        form = Form(problem)
+        tree = Tree(form, self.tree_megabytes)
+        search = Search(form, tree, run)
+        incumbent, nodes, message = search.incumbent, 0, ""
+        unsolved = np.inf  # the best bound of the nodes that could not be finished
+        try:
+            with suppress(OutOfTime):
+                while (node := tree.pop(incumbent.cutoff)) is not None:
+                    before, unsolved = unsolved, min(unsolved, node.bound)
+                    if nodes == self.node_limit:
+                        message = "node limit"
+                        break
+                    nodes += 1
+                    tree.diving = incumbent.z is None and nodes % 1000 < _DIVE_NODES
+                    try:
+                        search.expand(node)
+                        unsolved = before
+                    except LpFailure as failure:
+                        message = f"no proof: {failure}"
+        except Unbounded:
+            return Unbounded.claim
+        bound = max(search.root_bound, min(unsolved, tree.bound()))
+        return incumbent.claim(bound, message, nodes=nodes, lp_solves=search.primal.solves + search.dual.solves)
