@@ -1,5 +1,6 @@
 """Run one solver on one problem in this process, and verify its answer."""
 
+import traceback
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -41,7 +42,9 @@ def attempt(solver: Solver, problem: Problem, seed: int, time_limit: float | Non
     try:
         claim: object = solver.solve(problem, run)
     except (Exception, SystemExit) as error:
-        claim = Claim(Status.ERROR, message=f"the solver raised {describe(error)}")
+        place = traceback.extract_tb(error.__traceback__)[-1]
+        message = f"the solver raised {describe(error)} ({Path(place.filename).name}:{place.lineno})"
+        claim = Claim(Status.ERROR, message=message)
     runtime = run.elapsed
     if not isinstance(claim, Claim):
         claim = Claim(Status.ERROR, message=f"the solver returned {type(claim).__name__}, not a Claim")

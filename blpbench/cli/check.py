@@ -1,0 +1,74 @@
+"""Verify a point. The exit code is 0 if it is bilevel feasible, and 1 if not.
+
+  blpbench check wen_hsu_1991 --x 5.33 --y 17.03
+  blpbench check hansen_1992 x1=0.5 x2=0.8 y1=0 y2=0.2 y3=0.8
+
+Without y, the follower's best answer to x is used.
+"""
+
+import argparse
+import json
+import re
+from dataclasses import asdict
+
+from blpbench.cli import FAILED, common
+from blpbench.errors import InputError, quoted, suggestion
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    common.add_problem(parser)
+    parser.add_argument("values", nargs="*", metavar="NAME=VALUE", help="the point by variable name")
+    parser.add_argument("--x", nargs="*", default=[], help="the leader's values, in order; fractions are allowed")
+    parser.add_argument("--y", nargs="*", default=[], help="the follower's values, in order")
+    parser.add_argument("--tolerance", type=float, default=1e-6, help="relative (default: 1e-6); raise it for rounded points")
+    parser.add_argument("--json", action="store_true", help="print the Verdict's fields")
+    # argparse would take -1e-3, -1/3 or -1,2 for an option.
+    parser._negative_number_matcher = re.compile(r"-[\d.]")
+
+
+def main(options: argparse.Namespace) -> int:
+    from blpbench.library import load
+    from blpbench.result import to_plain
+    from blpbench.verifier import check
+
+    problem = load(options.problem, options.relax)
+    named = {name: value for name, _, value in (pair.rpartition("=") for pair in options.values)}
+    for pair in options.values:
+        if (name := pair.rpartition("=")[0]) not in problem.names:
+            raise InputError(f"{quoted(pair)} is not NAME=VALUE for a variable{suggestion(name, problem.names)}")
+    if len(named) < len(options.values):
+        raise InputError("a variable is given twice")
+    x = _vector("x", options.x, named, problem.leader.names)
+    has_y = options.y or any(name in named for name in problem.follower.names)
+    y = _vector("y", options.y, named, problem.follower.names) if has_y else None
+    verdict = check(problem, x, y, options.tolerance)
+    if options.json:
+        print(json.dumps(to_plain(asdict(verdict)), allow_nan=False))
+    else:
+        answer = None if verdict.follower_y is None else ", ".join(f"{value:.10g}" for value in verdict.follower_y)
+        common.print_fields(
+            {"bilevel feasible": "yes" if verdict.bilevel_feasible else f"no: {verdict.reason}"}
+            | {"F": verdict.F, "f": verdict.f, "row violation": verdict.violation}
+            | {"follower's answer": answer, "follower's best f": verdict.follower_f, "follower gap": verdict.follower_gap}
+            | {"optimistic F at x": verdict.optimistic_F, "pessimistic F at x": verdict.pessimistic_F}
+        )
+    return 0 if verdict.bilevel_feasible else FAILED
+
+
+def _vector(label: str, words: list[str], named: dict[str, str], names: tuple[str, ...]) -> list[float]:
+    from blpbench.formats.expression import parse_expression
+
+    words = [word for word in re.split(r"[,;\s\[\]]+", " ".join(words)) if word]
+    by_name = [named[name] for name in names if name in named]
+    if words and by_name:
+        raise InputError(f"give {label} either with --{label} or by name")
+    if len(words or by_name) != len(names):
+        listed = ", ".join(names[:8]) + ", …" * (len(names) > 8)
+        raise InputError(f"{label} needs {len(names)} values ({listed}), not {len(words or by_name)}; decimals take a point")
+    values = []
+    for word in words or by_name:
+        try:
+            values.append(parse_expression(word, {}).constant)
+        except InputError:
+            raise InputError(f"{quoted(word)} in {label} is not a finite number; decimals take a point") from None
+    return values

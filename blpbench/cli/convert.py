@@ -1,0 +1,27 @@
+"""Convert between YAML and MPS + AUX (written in the BOBILib dialect).
+
+  blpbench convert problem.yaml problem.mps
+  blpbench convert model.aux model.yaml --relax
+"""
+
+import argparse
+from pathlib import Path
+
+from blpbench.cli import common
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    common.add_problem(parser)
+    parser.add_argument("output", type=Path, help="ends in .yaml, or in .mps, .mps.gz or .aux for a pair")
+    parser.add_argument("--force", action="store_true", help="replace files that exist")
+
+
+def main(options: argparse.Namespace) -> int:
+    from blpbench.formats import is_yaml, save
+    from blpbench.library import load
+
+    problem = load(options.problem, options.relax)
+    print("Wrote", " and ".join(map(str, save(problem, options.output, overwrite=options.force))))
+    if not is_yaml(options.output) and problem.leader.sense == "max":
+        print("The leader maximises, which the MPS says in OBJSENSE. MibS ignores that section.")
+    return 0

@@ -1,0 +1,67 @@
+"""Assembles the benchmark report."""
+
+import json
+from pathlib import Path
+
+from blpbench.report import canvas, curves, geometry, summary
+from blpbench.report.comparison import comparison_tables
+from blpbench.report.dataset import Dataset
+from blpbench.report.document import Document, Picture, Section, slug
+from blpbench.report.files import write_document
+from blpbench.report.manifest import manifest_text
+from blpbench.report.markdown import table_csv
+from blpbench.report.paper import paper_section
+from blpbench.report.table import Table
+
+
+def write_report(data: Dataset, folder: Path, max_geometry: int) -> Document:
+    notes = list(data.notes)
+    with canvas.styled():
+        methods = curves.plotted_methods(data)
+        overview: list[Table | Picture] = [summary.method_table(data), curves.profile_picture(data, methods)]
+        sections = [
+            Section("Overview", [*overview, curves.gap_picture(data, methods)]),
+            paper_section(data),
+            Section("Instances", [summary.value_table(data), summary.time_table(data), summary.instance_table(data)]),
+            Section("Paired tests", list(comparison_tables(data))),
+            _geometry_section(data, methods, max_geometry, notes),
+        ]
+    document = Document(
+        f"blpbench: {data.title}",
+        f"{len(data.rows)} runs of {len(data.methods)} methods on {len(data.instances)} instances"
+        + f", chosen by the filter {data.filter_string}" * bool(data.filter_string)
+        + ". Every F is verified: it is the solver's x with the answer that the follower would really give.",
+        [section for section in sections if section and section.parts],
+        data.alarms,
+        notes + provenance(data),
+    )
+    extra = {"manifest.json": manifest_text(data), "tables/runs.csv": table_csv(summary.every_run_table(data))}
+    write_document(document, folder, extra)
+    return document
+
+
+def provenance(data: Dataset) -> list[str]:
+    limits = sorted({"none" if row.time_limit is None else f"{row.time_limit:g} s" for row in data.rows})
+    notes = [f"Time limit: {', '.join(limits)}; one thread a run."]
+    notes += [f"Hardware: {hardware}." for hardware in sorted({row.hardware for row in data.rows if row.hardware})]
+    for text in sorted({row.versions for row in data.rows if row.versions}):
+        notes.append("Versions: " + ", ".join(f"{name} {version}" for name, version in json.loads(text).items()) + ".")
+    return [*notes, "To run it all again: blpbench reproduce manifest.json"]
+
+
+def _geometry_section(data: Dataset, methods: list[str], most: int, notes: list[str]) -> Section:
+    def misleading(instance: str) -> float:
+        """The largest distance between a claimed and a verified F: those pictures tell the most."""
+        rows = [row for method in methods for row in data.cells.get((instance, method), [])]
+        pairs = [(row.F, row.claimed_F) for row in rows if row.F is not None and row.claimed_F is not None]
+        return max((round(abs(F - claimed), 6) for F, claimed in pairs), default=0.0)
+
+    instances = sorted(geometry.drawable_instances(data), key=misleading, reverse=True)
+    if len(instances) > most:
+        notes.append(f"{most} of the {len(instances)} problems with one x and one y are drawn; --geometry {len(instances)} draws all.")
+    pictures: dict[str, Table | Picture] = {}
+    for instance in instances[:most]:
+        key = f"geometry_{slug(instance)}"
+        key += f"-{len(pictures)}" * (key in pictures)
+        pictures[key] = geometry.geometry_picture(data, instance, methods, key)
+    return Section("Geometry", list(pictures.values()), geometry.INTRODUCTION, gallery=True)

@@ -1,0 +1,82 @@
+"""The picture of a problem with one x and one y, with each method's claimed and verified point."""
+
+import textwrap
+from pathlib import Path
+
+import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
+
+from blpbench.formats.yaml_reader import parse_yaml
+from blpbench.problem import Array
+from blpbench.report import canvas
+from blpbench.report.dataset import Dataset
+from blpbench.report.document import Picture
+from blpbench.report.plane import Plane
+from blpbench.report.summary import best_run
+
+INTRODUCTION = (
+    "The follower answers every x on its reaction curve, so only points on that curve are bilevel feasible. "
+    "A hollow marker is a point that a method claimed; its arrow leads to what the follower would really do "
+    "there, which is what gets scored. Of several seeds, the best is shown."
+)
+
+
+def drawable_instances(data: Dataset) -> list[str]:
+    found = {instance for (instance, _), runs in data.cells.items() if '"problem":' in runs[0].details_json}
+    return [instance for instance in data.instances if instance in found]
+
+
+def geometry_picture(data: Dataset, instance: str, methods: list[str], key: str) -> Picture:
+    runs = {method: best_run(data.cells[instance, method]) for method in data.methods if (instance, method) in data.cells}
+    details = {method: row.details() for method, row in runs.items()}
+    problem = parse_yaml(next(d["problem"] for d in details.values() if "problem" in d), Path(instance))
+    points = [d[kind] for d in details.values() for kind in ("point", "claimed") if d.get(kind)]
+    plane = Plane(problem, points)
+    figure, (axes,) = canvas.new_figure()
+    entries = _draw_problem(axes, plane, data.references[instance].F)
+    shown = [(position, method) for position, method in enumerate(methods) if details.get(method, {}).get("claimed")]
+    for layer, (position, method) in enumerate(shown):
+        style, claimed, point = canvas.point_style(position), details[method]["claimed"], details[method]["point"]
+        if runs[method].bilevel_feasible is False:
+            axes.plot(*claimed, **style, markerfacecolor="white", markersize=7, markeredgewidth=1.4, zorder=4)
+            if point:
+                arrow = {"arrowstyle": "->", "color": style["color"], "shrinkA": 5, "shrinkB": 5}
+                axes.annotate("", (point[0], point[1]), (claimed[0], claimed[1]), arrowprops=arrow)
+        if point:
+            # Methods often agree; each is drawn smaller than the one below it.
+            below = sum(bool(details[m]["point"] and np.allclose(details[m]["point"], point)) for _, m in shown[layer + 1 :])
+            axes.plot(*point, **style, markersize=min(13, 5.5 + 1.8 * below), zorder=5)
+        entries.append((Line2D([], [], **style, markersize=6), method))
+    if any(runs[method].bilevel_feasible is False for _, method in shown):
+        hollow = Line2D([], [], color="#444444", marker="o", markerfacecolor="white", linestyle="")
+        entries.append((hollow, "claimed, not bilevel feasible"))
+    title = textwrap.shorten(instance, 60, placeholder="…") if " " in instance else instance[:60]
+    axes.set(title=title, xlabel=f"{problem.names[0]} (leader)", ylabel=f"{problem.names[1]} (follower)")
+    axes.set(xlim=plane.window[:, 0], ylim=plane.window[:, 1])
+    canvas.add_legend(axes, entries)
+    return canvas.finish(figure, key, instance)
+
+
+def _draw_problem(axes: Axes, plane: Plane, best_F: float | None) -> list[tuple[Artist, str]]:
+    entries: list[tuple[Artist, str]] = []
+    if len(plane.region):
+        label = "all rows met" + "; the follower is indifferent" * plane.indifferent
+        entries.append((axes.fill(*plane.region.T, facecolor="#E6EDF5", edgecolor="#9FB0C3")[0], label))
+    if (plane.problem.leader.rows.toarray()[:, 1] != 0).any() and plane.reaction:
+        line = axes.plot(*_joined(plane.reaction).T, color="#1C2330", linestyle=":", linewidth=1.2)[0]
+        entries.append((line, "reaction that breaks a leader row"))
+    if plane.admissible:
+        label = "follower's reaction" + " (x must be integer)" * bool(plane.problem.leader.integer[0])
+        entries.append((axes.plot(*_joined(plane.admissible).T, color="#1C2330", linewidth=2)[0], label))
+    if (high_point := plane.high_point()) is not None:
+        entries.append((axes.plot(*high_point, "x", color="#1C2330", markersize=8, zorder=6)[0], "high point"))
+    if (optimum := plane.optimum(best_F)) is not None:
+        star = axes.plot(*optimum, "*", color="#1C2330", markerfacecolor="#F0E442", markersize=22, markeredgewidth=0.6, zorder=3)
+        entries.append((Line2D([], [], color=star[0].get_color(), marker="*", markerfacecolor="#F0E442", markersize=12, markeredgewidth=0.6, linestyle=""), f"optimum, F = {best_F:.5g}"))
+    return entries
+
+
+def _joined(edges: list[Array]) -> Array:
+    return np.vstack([np.vstack([edge, [np.nan, np.nan]]) for edge in edges])

@@ -1,0 +1,82 @@
+"""Jobs on Dask distributed. A job carries its problem and a user's solver, so workers share nothing."""
+
+import atexit
+import logging
+import multiprocessing
+import time
+from concurrent.futures import Future, InvalidStateError
+from contextlib import suppress
+from typing import Any
+
+from distributed import Client, KilledWorker, LocalCluster
+
+from blpbench.errors import BlpbenchError, describe
+from blpbench.judging import unverified
+from blpbench.running.executors import SandboxPerThread
+from blpbench.running.job import Finished, Job
+from blpbench.solver import Status
+
+CONNECT_SECONDS = 8
+_sandboxes = SandboxPerThread()
+atexit.register(_sandboxes.close)
+
+
+def run_on_worker(job: Job) -> Finished:
+    # Dask's nanny marks its workers as daemons, which may not start processes. Ours die with their parent.
+    multiprocessing.current_process().daemon = False
+    return _sandboxes.run(job)
+
+
+class DaskExecutor:
+    def __init__(self, address: str | None, workers: int) -> None:
+        self._cluster = None
+        if address is None:
+            self._cluster = LocalCluster(
+                n_workers=workers,
+                threads_per_worker=1,
+                processes=False,
+                protocol="inproc://",
+                host="127.0.0.1",
+                dashboard_address="127.0.0.1:0",
+                scheduler_kwargs={"dashboard": False},
+                silence_logs=logging.CRITICAL,
+            )
+        try:
+            self._client = Client(self._cluster or address, timeout=CONNECT_SECONDS, set_as_default=False)
+        except (OSError, ValueError) as error:
+            raise BlpbenchError(f"cannot reach the Dask scheduler at {address}: {describe(error)}") from None
+        self.width = max(1, sum(self._client.nthreads().values()))
+        # Workers may join later, and an adaptive cluster grows only if it sees a queue.
+        self.window = max(200, 4 * self.width)
+        self._waiting: set[Any] = set()
+
+    def submit(self, job: Job) -> Future[Finished]:
+        local: Future[Finished] = Future()
+        try:
+            remote = self._client.submit(run_on_worker, job, pure=False)
+        except Exception as error:
+            raise _lost(error) from None
+        self._waiting.add(remote)
+        remote.add_done_callback(lambda _: self._hand_over(job, remote, local))
+        return local
+
+    def close(self) -> None:
+        self._client.close(timeout=CONNECT_SECONDS)
+        if self._cluster is not None:
+            _sandboxes.close()
+            self._cluster.close()
+
+    def _hand_over(self, job: Job, remote: Any, local: Future[Finished]) -> None:
+        with suppress(InvalidStateError):  # nobody waits for it any more
+            try:
+                local.set_result(remote.result())
+            except KilledWorker:
+                result = unverified(job.instance.problem, Status.ERROR, "every Dask worker that took this run died")
+                local.set_result(Finished(result, {}, time.time(), time.time()))
+            except BaseException as error:
+                local.set_exception(_lost(error))
+        self._waiting.discard(remote)
+
+
+def _lost(error: BaseException) -> BlpbenchError:
+    return BlpbenchError(f"the Dask cluster failed ({describe(error)}); the same command resumes the sweep")

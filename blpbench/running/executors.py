@@ -1,0 +1,70 @@
+"""Where jobs run: sandboxes on this machine, or on the workers of a Dask cluster."""
+
+import threading
+from concurrent.futures import Future, ThreadPoolExecutor
+from importlib.util import find_spec
+from typing import Protocol
+
+from loky import cpu_count
+
+from blpbench.errors import InputError
+from blpbench.running.job import Finished, Job
+from blpbench.running.sandbox import Sandbox
+from blpbench.running.settings import ExecutorSettings
+
+
+class Executor(Protocol):
+    # How many jobs run at once, and how many to keep submitted.
+    width: int
+    window: int
+
+    def submit(self, job: Job) -> Future[Finished]: ...
+
+    def close(self) -> None:
+        """Stop at once, and leave no process behind."""
+
+
+def open_executor(settings: ExecutorSettings, workers: int | None) -> Executor:
+    workers = workers or cpu_count()
+    if settings.name == "local":
+        if settings.address:
+            raise InputError("executor.address goes with executor=dask")
+        return LocalExecutor(workers)
+    if find_spec("distributed") is None:
+        raise InputError('executor=dask needs Dask: pip install "dask[distributed]"')
+    from blpbench.running.dask_executor import DaskExecutor
+
+    return DaskExecutor(settings.address, workers)
+
+
+class SandboxPerThread:
+    def __init__(self) -> None:
+        self._sandboxes: dict[int, Sandbox] = {}
+        self._closed = False
+
+    def run(self, job: Job) -> Finished:
+        if (thread := threading.get_ident()) not in self._sandboxes:
+            self._sandboxes[thread] = Sandbox()
+        if self._closed:
+            self._sandboxes[thread].close()
+        return self._sandboxes[thread].run(job)
+
+    def close(self) -> None:
+        self._closed = True
+        for sandbox in list(self._sandboxes.values()):
+            sandbox.close()
+
+
+class LocalExecutor:
+    def __init__(self, workers: int) -> None:
+        self.width, self.window = workers, 2 * workers + 8
+        self._sandboxes = SandboxPerThread()
+        self._threads = ThreadPoolExecutor(workers)
+
+    def submit(self, job: Job) -> Future[Finished]:
+        return self._threads.submit(self._sandboxes.run, job)
+
+    def close(self) -> None:
+        self._threads.shutdown(wait=False, cancel_futures=True)
+        self._sandboxes.close()
+        self._threads.shutdown(wait=True)

@@ -1,0 +1,73 @@
+"""The checked form of a composed config."""
+
+from collections.abc import Mapping
+from typing import Annotated, Any, Literal, TypeVar
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
+
+from blpbench.errors import InputError, quoted, suggestion
+
+MAX_RUNS = 1_000_000
+
+
+def _as_texts(value: Any) -> Any:
+    return [str(item) for item in (value if isinstance(value, list | tuple) else [value]) if item is not None]
+
+
+def _as_seeds(value: Any) -> Any:
+    if isinstance(value, list | tuple):
+        return list(dict.fromkeys(value))
+    if type(value) is not int or not 1 <= value <= MAX_RUNS:
+        raise ValueError(f"it should be a count from 1 to {MAX_RUNS:,}, or a list of seeds")
+    return list(range(value))
+
+
+Texts = Annotated[list[str], BeforeValidator(_as_texts)]
+Seeds = Annotated[list[Annotated[int, Field(ge=0, lt=2**63)]], BeforeValidator(_as_seeds), Field(min_length=1)]
+
+
+class Section(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True, coerce_numbers_to_str=True, allow_inf_nan=False)
+
+
+class TrackingSettings(Section):
+    uri: str | None = None
+
+
+class ExecutorSettings(Section):
+    name: Literal["local", "dask"] = "local"
+    address: str | None = None
+
+
+class SharedSettings(Section):
+    solvers: dict[str, dict[str, Any]]
+    instances: Texts
+    seeds: Seeds
+    time_limit: Annotated[float, Field(gt=0)] | None
+    memory_limit: Annotated[float, Field(gt=0)] | None
+    relax: bool
+    workers: Annotated[int, Field(ge=1, le=1024)] | None
+    experiment: Annotated[str, Field(min_length=1, max_length=250)]
+    tracking: TrackingSettings
+    executor: ExecutorSettings
+
+
+class RunSettings(SharedSettings):
+    force: bool
+    sweep: Texts
+
+
+S = TypeVar("S", bound=BaseModel)
+
+
+def validate(model: type[S], config: Mapping[str, Any], origin: str = "config") -> S:
+    try:
+        return model.model_validate(config)
+    except ValidationError as error:
+        first = error.errors()[0]
+        key = ".".join(str(part) for part in first["loc"])
+        if first["type"] == "extra_forbidden":
+            raise InputError(f"{origin}: unknown key {quoted(key)}{suggestion(key, model.model_fields)}") from None
+        cause = first["msg"].removeprefix("Value error, ").replace("Input should", "it should")
+        value = "" if isinstance(first["input"], dict) else f"={str(first['input'])[:60]}"
+        raise InputError(f"{origin}: {key}{value}: {cause}") from None

@@ -1,0 +1,87 @@
+"""What runs inside a solver's process."""
+
+import faulthandler
+import os
+import signal
+import tempfile
+import threading
+import time
+import warnings
+from dataclasses import replace
+from pathlib import Path
+
+import highspy
+from scipy.optimize import linprog
+
+from blpbench.errors import InputError
+from blpbench.judging import Attempt
+from blpbench.problem import Problem
+from blpbench.running.code import code_of
+from blpbench.running.environment import environment
+from blpbench.running.job import Method
+from blpbench.solver import Solver
+from blpbench.solving import attempt
+
+ONE_THREAD = dict.fromkeys(
+    ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS", "NUMBA_NUM_THREADS"), "1"
+)
+
+_folders: dict[str, str | None] = {}
+_unpacked: list[tempfile.TemporaryDirectory[str]] = []
+
+
+def start(parent: int) -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent decides what Ctrl-C does
+    faulthandler.disable()
+    threading.Thread(target=_die_with, args=(parent,), daemon=True).start()
+    # Each copy of HiGHS fixes its number of threads at its first solve.
+    highs = highspy.Highs()
+    highs.setOptionValue("output_flag", False)
+    highs.setOptionValue("threads", 1)
+    highs.run()
+    with warnings.catch_warnings(action="ignore"):
+        linprog([1.0], options={"threads": 1})
+
+
+def prepare(method: Method) -> dict[str, str]:
+    """Import the solver, which is not timed."""
+    _build(method)
+    return environment()
+
+
+def solve(method: Method, problem: Problem, seed: int, time_limit: float | None) -> Attempt:
+    return attempt(_build(method), problem, seed, time_limit)
+
+
+def _build(method: Method) -> Solver:
+    key = method.spec.target + method.code.hash
+    if key not in _folders:
+        folder = _folder_with_code(method)
+        if code_of(replace(method.spec, folder=folder)).hash != method.code.hash:
+            raise InputError("the worker's code differs from the command's: install the same blpbench on both")
+        _folders[key] = folder
+    return replace(method.spec, folder=_folders[key]).build()
+
+
+def _folder_with_code(method: Method) -> str | None:
+    """The user's own folder if this machine has it unchanged, so that data beside the solver is found."""
+    files, folder = method.code.files, method.spec.folder
+    if folder is None or all(_holds(Path(folder), name, text) or _holds(Path(), name, text) for name, text in files.items()):
+        return folder
+    _unpacked.append(tempfile.TemporaryDirectory(prefix="blpbench-"))
+    for name, source in files.items():
+        path = Path(_unpacked[-1].name, name)
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_bytes(source)
+    return _unpacked[-1].name
+
+
+def _holds(folder: Path, name: str, source: bytes) -> bool:
+    return (folder / name).is_file() and (folder / name).read_bytes() == source
+
+
+def _die_with(parent: int) -> None:
+    """A parent that was killed cannot stop its workers."""
+    while os.getppid() == parent:
+        time.sleep(0.2)
+    os._exit(1)

@@ -1,0 +1,13 @@
+"""Tags that blpbench keeps for itself. docs/running.md lists what a run holds."""
+
+FORMAT_VERSION = 1
+
+FORMAT = "blpbench.format_version"
+KIND = "blpbench.kind"
+IDENTITY = "blpbench.identity"
+RECORD = "blpbench.record"
+JOB = "blpbench.job"
+DETAILS = "blpbench.details"
+
+# Values of KIND. Only benchmark runs enter tables.
+BENCHMARK, STUDY, TRIAL = "benchmark", "study", "trial"

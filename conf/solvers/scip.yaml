@@ -1,0 +1,2 @@
+# @package solvers.scip
+_target_: blpbench.solvers.scip.Scip

@@ -1,0 +1,3 @@
+# @package solvers.vertex
+_target_: blpbench.solvers.vertex.Vertex
+max_bases: 200000  # bounds its memory

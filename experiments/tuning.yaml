@@ -1,0 +1,7 @@
+# Tunes the GA on half of the published problems, and tests it on the other half.
+defaults:
+  - tune
+  - _self_
+
+trials: 30
+time_limit: 60
