@@ -1,7 +1,7 @@
 """Problems from NumPy or SciPy arrays."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,7 +10,7 @@ from scipy import sparse
 from blpbench.errors import InputError
 from blpbench.problem import Array, Level, Problem, Sense
 
-Matrix = ArrayLike | sparse.sparray | sparse.spmatrix
+Matrix: TypeAlias = ArrayLike | sparse.sparray | sparse.spmatrix
 Bounds = tuple[Any, Any]
 
 

@@ -49,7 +49,9 @@ def bargain(problem: Problem, weight: float = 0.5, time_limit: float | None = No
         raise InputError(f"the leader's weight must lie between 0 and 1, not {weight}")
     optimum = solve(problem, time_limit=time_limit)
     if optimum.status != Status.OPTIMAL or optimum.x is None or optimum.y is None:
-        raise BlpbenchError(f"{problem.name}: bargaining starts from the proven optimum, but the status is {optimum.status}")
+        raise BlpbenchError(
+            f"{problem.name}: bargaining starts from the proven optimum, but the status is {optimum.status}"
+        )
     space, start = _Payoffs(problem), np.append(optimum.x, optimum.y)
     corners = space.frontier(floor=space.gains @ start)
     if not corners:

@@ -160,10 +160,7 @@ def _validate(level: Level, who: str, width: int) -> None:
     for part, values in (("objective", np.append(level.cost, level.constant)), ("rows", level.rows.data)):
         if not (np.abs(values) < LARGEST_COEFFICIENT).all():
             raise InputError(f"a coefficient of the {who}'s {part} is NaN, or {LARGEST_COEFFICIENT:g} or more")
-    for lower, upper, names in (
-        (level.lower, level.upper, level.names),
-        (level.row_lower, level.row_upper, None),
-    ):
+    for lower, upper, names in ((level.lower, level.upper, level.names), (level.row_lower, level.row_upper, None)):
         bad = np.flatnonzero(~(lower <= upper) | (lower == np.inf) | (upper == -np.inf))
         if len(bad):
             at = bad[0]

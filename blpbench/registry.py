@@ -40,7 +40,7 @@ class SolverSpec:
             sys.path.extend(path for path in (self.folder, str(Path.cwd())) if path not in sys.path)
             importlib.invalidate_caches()
         # Bytecode is matched by size and whole seconds, so a quick edit could run as the old code.
-        before, sys.dont_write_bytecode = sys.dont_write_bytecode, bool(self.folder) or sys.dont_write_bytecode
+        before, sys.dont_write_bytecode = (sys.dont_write_bytecode, bool(self.folder) or sys.dont_write_bytecode)
         try:
             found: type[Solver] = getattr(importlib.import_module(module_name), class_name)
         except InputError:
@@ -66,6 +66,12 @@ class SolverSpec:
             raise InputError(f"solver {self.name}: {cause}") from None
 
     def with_parameters(self, changes: Mapping[str, Any]) -> SolverSpec:
+        """The method with these changes, once the solver itself has accepted them."""
+        checked = replace(self, parameters=self.typed(changes))
+        checked.build()
+        return checked
+
+    def typed(self, changes: Mapping[str, Any]) -> dict[str, Any]:
         """Check names and types, and fill in defaults, so that one method has one spelling."""
         solver_class = self.load_class()
         arguments = inspect.signature(solver_class).parameters.values()
@@ -81,9 +87,7 @@ class SolverSpec:
                 raise InputError(f"solver {self.name}: {name!r} belongs to the run and cannot be a parameter")
             if name in hints:
                 values[name] = self._coerce(name, value, hints[name])
-        checked = replace(self, parameters=to_plain_parameters(values))
-        checked.build()
-        return checked
+        return {name: value if isinstance(value, float) else to_plain(value) for name, value in values.items()}
 
     def _coerce(self, name: str, value: Any, hint: Any) -> Any:
         try:
@@ -93,10 +97,6 @@ class SolverSpec:
             cause = error.errors()[0]["msg"].replace("Input should", "it should")
             raise InputError(f"solver {self.name}: {name}={value!r}: {cause}") from None
         return coerced if _is_plain(coerced) else value
-
-
-def to_plain_parameters(values: Mapping[str, Any]) -> dict[str, Any]:
-    return {name: value if isinstance(value, float) else to_plain(value) for name, value in values.items()}
 
 
 def builtin_solvers() -> list[str]:

@@ -72,7 +72,7 @@ class _Evolution:
 
     def _parent(self) -> Face:
         """A tournament of two. Members are sorted, best first."""
-        return self.members[self.rng.integers(len(self.members), size=2).min()]
+        return self.members[int(self.rng.integers(len(self.members), size=2).min())]
 
     def _newcomer(self) -> Face | None:
         return self._repair(self.high_point_slacks, 2 * self.settings.noise)
@@ -86,7 +86,9 @@ class _Evolution:
     def _mutate(self, parent: Face) -> Face | None:
         """Let a few pairs go that hold F back, and repair the better point that this opens."""
         pull = np.maximum(parent.pull[parent.support], 0.0)
-        chosen = np.argsort(-np.sqrt(pull) * self.rng.random(len(pull)))[: 1 + self.rng.integers(self.settings.mutation_size)]
+        chosen = np.argsort(-np.sqrt(pull) * self.rng.random(len(pull)))[
+            : 1 + self.rng.integers(self.settings.mutation_size)
+        ]
         if self.method.faces.solve_face(np.delete(parent.support, chosen)) != Outcome.OPTIMAL:
             return self._newcomer()
         slacks = self.form.slacks(self.method.faces.values())

@@ -40,7 +40,7 @@ class Scip(Solver):
 def _solve(problem: Problem, relaxation: Relaxation, run: Run) -> Claim:
     import pyscipopt
 
-    model = pyscipopt.Model()
+    model: Any = pyscipopt.Model()
     model.hideOutput()
     variables = _state_kkt(model, problem)
 
@@ -48,9 +48,11 @@ def _solve(problem: Problem, relaxation: Relaxation, run: Run) -> Claim:
         solution = model.getBestSol()
         return np.array([solution[variable] for variable in variables])
 
-    model.attachEventHandlerCallback(
-        lambda *_: run.record(*np.split(best_point(), [problem.nx])), [pyscipopt.SCIP_EVENTTYPE.BESTSOLFOUND]
-    )
+    def record(*_: object) -> None:
+        x, y = np.split(best_point(), [problem.nx])
+        run.record(x, y)
+
+    model.attachEventHandlerCallback(record, [pyscipopt.scip.PY_SCIP_EVENTTYPE.BESTSOLFOUND])
     model.setParam("limits/time", min(run.remaining, 1e20))
     model.setParam("misc/catchctrlc", False)
     model.optimize()

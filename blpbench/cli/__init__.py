@@ -37,7 +37,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # a console that lacks a letter must not end the run
-    warnings.formatwarning = lambda message, *_: f"blpbench: warning: {message}\n"  # type: ignore[assignment]
+    warnings.formatwarning = lambda message, *_: f"blpbench: warning: {message}\n"
     try:
         return _dispatch(list(sys.argv[1:] if argv is None else argv))
     except BrokenPipeError:
@@ -62,7 +62,9 @@ def _dispatch(arguments: list[str]) -> int:
     if arguments[0] not in COMMANDS:
         raise InputError(f"no command {quoted(arguments[0])}{suggestion(arguments[0], COMMANDS)}")
     command = import_module(f"blpbench.cli.{COMMANDS[arguments[0]][0]}")
-    parser = _Parser(f"blpbench {arguments[0]}", description=command.__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser = _Parser(
+        f"blpbench {arguments[0]}", description=command.__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
     command.add_arguments(parser)
     code: int = command.main(parser.parse_intermixed_args(arguments[1:]))
     return code

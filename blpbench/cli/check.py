@@ -20,7 +20,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("values", nargs="*", metavar="NAME=VALUE", help="the point by variable name")
     parser.add_argument("--x", nargs="*", default=[], help="the leader's values, in order; fractions are allowed")
     parser.add_argument("--y", nargs="*", default=[], help="the follower's values, in order")
-    parser.add_argument("--tolerance", type=float, default=1e-6, help="relative (default: 1e-6); raise it for rounded points")
+    parser.add_argument(
+        "--tolerance", type=float, default=1e-6, help="relative (default: 1e-6); raise it for rounded points"
+    )
     parser.add_argument("--json", action="store_true", help="print the Verdict's fields")
     # argparse would take -1e-3, -1/3 or -1,2 for an option.
     parser._negative_number_matcher = re.compile(r"-[\d.]")
@@ -49,7 +51,11 @@ def main(options: argparse.Namespace) -> int:
         common.print_fields(
             {"bilevel feasible": "yes" if verdict.bilevel_feasible else f"no: {verdict.reason}"}
             | {"F": verdict.F, "f": verdict.f, "row violation": verdict.violation}
-            | {"follower's answer": answer, "follower's best f": verdict.follower_f, "follower gap": verdict.follower_gap}
+            | {
+                "follower's answer": answer,
+                "follower's best f": verdict.follower_f,
+                "follower gap": verdict.follower_gap,
+            }
             | {"optimistic F at x": verdict.optimistic_F, "pessimistic F at x": verdict.pessimistic_F}
         )
     return 0 if verdict.bilevel_feasible else FAILED
@@ -64,7 +70,9 @@ def _vector(label: str, words: list[str], named: dict[str, str], names: tuple[st
         raise InputError(f"give {label} either with --{label} or by name")
     if len(words or by_name) != len(names):
         listed = ", ".join(names[:8]) + ", …" * (len(names) > 8)
-        raise InputError(f"{label} needs {len(names)} values ({listed}), not {len(words or by_name)}; decimals take a point")
+        raise InputError(
+            f"{label} needs {len(names)} values ({listed}), not {len(words or by_name)}; decimals take a point"
+        )
     values = []
     for word in words or by_name:
         try:

@@ -2,6 +2,8 @@
 
 import argparse
 import os
+import shlex
+import shutil
 import sys
 import time
 from collections.abc import Callable, Iterator
@@ -19,8 +21,12 @@ def add_problem(parser: argparse.ArgumentParser) -> None:
 
 
 def add_hydra(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("arguments", nargs="*", metavar="[EXPERIMENT] KEY=VALUE", help="a name or a YAML file, and overrides")
-    parser.add_argument("-cd", "--config-dir", type=Path, action="append", default=[], help="a folder of your own configs")
+    parser.add_argument(
+        "arguments", nargs="*", metavar="[EXPERIMENT] KEY=VALUE", help="a name or a YAML file, and overrides"
+    )
+    parser.add_argument(
+        "-cd", "--config-dir", type=Path, action="append", default=[], help="a folder of your own configs"
+    )
     parser.add_argument("-c", "--cfg", nargs="?", const="job", choices=["job"], help="print the config and stop")
 
 
@@ -99,3 +105,9 @@ def print_fields(fields: dict[str, object]) -> None:
     for name, value in fields.items():
         if value is not None and value != "":
             print(f"{name:{width}}  {f'{value + 0.0:.10g}' if isinstance(value, float) else value}")
+
+
+def program() -> str:
+    """As it can be typed: `make run` uses a virtual environment that is not on the PATH."""
+    script = sys.argv[0]
+    return "blpbench" if shutil.which("blpbench") or not script.endswith("blpbench") else shlex.quote(script)

@@ -1,7 +1,7 @@
 """Convert between YAML and MPS + AUX (written in the BOBILib dialect).
 
-  blpbench convert problem.yaml problem.mps
-  blpbench convert model.aux model.yaml --relax
+blpbench convert problem.yaml problem.mps
+blpbench convert model.aux model.yaml --relax
 """
 
 import argparse

@@ -4,7 +4,9 @@ import argparse
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("what", nargs="*", help="'solvers', 'experiments', or anything that instances= takes (default: all)")
+    parser.add_argument(
+        "what", nargs="*", help="'solvers', 'experiments', or anything that instances= takes (default: all)"
+    )
     parser.add_argument("--relax", action="store_true", help="drop integrality at both levels")
 
 
@@ -17,21 +19,37 @@ def main(options: argparse.Namespace) -> int:
     from blpbench.running.compose import EXPERIMENTS, named_experiments
 
     words = options.what or ["instances", "solvers", "experiments"]
-    if selections := ["all" if word == "instances" else word for word in words if word not in ("solvers", "experiments")]:
+    if selections := [
+        "all" if word == "instances" else word for word in words if word not in ("solvers", "experiments")
+    ]:
         suite_of = {name: suite for suite, names in suites().items() for name in names}
         rows: list[list[Cell]] = []
         for instance in resolve(selections, options.relax):
             p = instance.problem
-            known = p.known and (p.known.status if p.known.F is None else p.known.F)
+            known = None if p.known is None else p.known.status if p.known.F is None else p.known.F
             count = len(p.leader.row_lower) + len(p.follower.row_lower)
-            rows.append([suite_of.get(instance.spec, ""), p.name + " (relaxed)" * p.relaxed, p.nx, p.ny, count, known, p.source or p.note])
+            rows.append(
+                [
+                    suite_of.get(instance.spec, ""),
+                    p.name + " (relaxed)" * p.relaxed,
+                    p.nx,
+                    p.ny,
+                    count,
+                    known,
+                    p.source or p.note,
+                ]
+            )
         columns = [Column("Suite"), Column("Instance"), *(Column(title, "count") for title in ("x", "y", "Rows"))]
         for start in range(0, len(rows), terminal.MAX_ROWS):
             part = rows[start : start + terminal.MAX_ROWS]
-            terminal.print_table(Table("", "Instances", "", [*columns, Column("Known F", "value"), Column("Source")], part, 1))
+            terminal.print_table(
+                Table("", "Instances", "", [*columns, Column("Known F", "value"), Column("Source")], part, 1)
+            )
     if "solvers" in words:
         defaults = {name: find_solver(name).parameters for name in builtin_solvers()}
-        rows = [[name, " ".join(f"{k}={'null' if v is None else v}" for k, v in p.items())] for name, p in defaults.items()]
+        rows = [
+            [name, " ".join(f"{k}={'null' if v is None else v}" for k, v in p.items())] for name, p in defaults.items()
+        ]
         terminal.print_table(Table("", "Solvers", "", [Column("Name"), Column("Parameters")], rows))
     if "experiments" in words:
         rows = []

@@ -1,7 +1,7 @@
 """Write tables, figures and a manifest from the MLflow store: HTML, Markdown, CSV, LaTeX, PDF and PNG.
 
-  blpbench report --out report
-  blpbench report --out report --experiment paper --filter "params.solver = 'ga'"
+blpbench report --out report
+blpbench report --out report --experiment paper --filter "params.solver = 'ga'"
 """
 
 import argparse
@@ -14,7 +14,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--out", type=Path, default=Path("report"), metavar="DIR", help="the folder (default: report)")
     parser.add_argument("--experiment", action="append", default=[], help="default: all; may be repeated")
     parser.add_argument("--filter", default="", help="an MLflow search filter")
-    parser.add_argument("--geometry", type=int, default=6, metavar="N", help="draw up to N problems with one x and one y (default: 6)")
+    parser.add_argument(
+        "--geometry", type=int, default=6, metavar="N", help="draw up to N problems with one x and one y (default: 6)"
+    )
     common.add_store(parser)
 
 
@@ -32,5 +34,7 @@ def main(options: argparse.Namespace) -> int:
             terminal.print_table(table)
     print()
     terminal.print_lines(document.alarms, "bold red")
-    terminal.print_lines([*data.notes, f"Open {options.out / 'report.html'}. LaTeX, CSV, figures and the manifest lie beside it."])
+    terminal.print_lines(
+        [*data.notes, f"Open {options.out / 'report.html'}. LaTeX, CSV, figures and the manifest lie beside it."]
+    )
     return 0

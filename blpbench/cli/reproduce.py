@@ -24,7 +24,10 @@ def main(options: argparse.Namespace) -> int:
         found = reproduce(path, options.workers, update)
     columns = [Column("Instance"), Column("Method"), Column("Seed", "count"), Column("Value")]
     columns += [Column("Then", "value"), Column("Now", "value")]
-    for title, rows in (("Ended by a time limit: not expected to match", found.excused), ("Differences", found.differences)):
+    for title, rows in (
+        ("Ended by a time limit: not expected to match", found.excused),
+        ("Differences", found.differences),
+    ):
         if rows:
             more = f"{len(rows) - terminal.MAX_ROWS} more are not shown." * (len(rows) > terminal.MAX_ROWS)
             terminal.print_table(Table("", title, more, columns, rows[: terminal.MAX_ROWS]))

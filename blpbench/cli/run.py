@@ -57,9 +57,13 @@ def _summarise(plan: Plan, outcome: Outcome) -> int:
     terminal.print_table(summary.run_table(data))
     terminal.print_table(summary.method_table(data))
     failed = [(cell, row) for cell, runs in data.cells.items() for row in runs if not row.succeeded]
-    crashes = [f"{method} on {name}, seed {row.seed}: {row.message}" for (name, method), row in failed if not row.false_proof]
+    crashes = [
+        f"{method} on {name}, seed {row.seed}: {row.message}" for (name, method), row in failed if not row.false_proof
+    ]
     print()
-    terminal.print_lines([*data.alarms, *crashes[:_FAILURES_SHOWN], *filter(None, [outcome.logging_problem])], "bold red")
+    terminal.print_lines(
+        [*data.alarms, *crashes[:_FAILURES_SHOWN], *filter(None, [outcome.logging_problem])], "bold red"
+    )
     counts = f"{len(plan.jobs)} runs: {len(plan.jobs) - outcome.reused} ran now"
     counts += f", {outcome.reused} were already in the store (force=true runs them again)" * bool(outcome.reused)
     counts += f", {len(failed)} failed" * bool(failed)
@@ -68,16 +72,9 @@ def _summarise(plan: Plan, outcome: Outcome) -> int:
     where = f" --uri {shlex.quote(outcome.store.name)}" if plan.settings.tracking.uri else ""
     where += f" --experiment {shlex.quote(plan.settings.experiment)}" * (plan.settings.experiment != "blpbench")
     page = location.runs_page(outcome.store.uri, outcome.experiment_id)
-    lines += [f"Tables and figures:  {_program()} report --out report{where}"]
-    lines += [f"Open the results:    {page if location.is_server(outcome.store.uri) else f'{_program()} ui{where}'}"]
+    lines += [f"Tables and figures:  {common.program()} report --out report{where}"]
+    lines += [
+        f"Open the results:    {page if location.is_server(outcome.store.uri) else f'{common.program()} ui{where}'}"
+    ]
     terminal.print_lines(lines)
     return FAILED if failed or outcome.logging_problem else 0
-
-
-def _program() -> str:
-    """As it can be typed: `make run` uses a virtual environment that is not on the PATH."""
-    import shutil
-    import sys
-
-    script = sys.argv[0]
-    return "blpbench" if shutil.which("blpbench") or not script.endswith("blpbench") else shlex.quote(script)

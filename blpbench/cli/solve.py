@@ -1,7 +1,7 @@
 """Solve one problem, and print the verified answer.
 
-  blpbench solve hansen_1992
-  blpbench solve my_problem.yaml --solver ga beta=2 --json
+blpbench solve hansen_1992
+blpbench solve my_problem.yaml --solver ga beta=2 --json
 """
 
 import argparse

@@ -1,6 +1,7 @@
 """A strict pass over an LP file before HiGHS reads it, for slips that HiGHS would read as another model."""
 
 import re
+from itertools import pairwise
 from pathlib import Path
 
 from blpbench.errors import FileError, quoted
@@ -12,7 +13,9 @@ _SECTION = re.compile(
     r"|(?P<other>semi-continuous|semis?|sos))(?!\S)",
     re.IGNORECASE | re.MULTILINE,
 )
-_TOKEN = re.compile(rf"(?P<n>{NUMBER})|(?P<v>[^\s\d.:<>=+*^\[\]/,-][^\s:<>=+*^\[\]/-]*)|(?P<r>[<>]=|=[<>]?)|(?P<s>[+-])|\S")
+_TOKEN = re.compile(
+    rf"(?P<n>{NUMBER})|(?P<v>[^\s\d.:<>=+*^\[\]/,-][^\s:<>=+*^\[\]/-]*)|(?P<r>[<>]=|=[<>]?)|(?P<s>[+-])|\S"
+)
 # Statements as strings of token kinds: n(umber), v(ariable), r(elation), s(ign), f(ree).
 _STATEMENTS = {
     "objective": re.compile(r"(?:v:)?(?:s*(?:nv|v|n)(?:s+(?:nv|v|n))*+)?"),
@@ -33,7 +36,7 @@ def check_lp(text: str, path: Path) -> str:
         raise FileError(path, line_at(text, len(text.rstrip())), "an LP file ends with End")
     used: set[str] = set()
     clean = []
-    for header, following in zip(headers, headers[1:], strict=False):
+    for header, following in pairwise(headers):
         section, tokens = str(header.lastgroup), list(_TOKEN.finditer(text, header.end(), following.start()))
         if section not in _STATEMENTS and tokens:
             raise FileError(path, line_at(text, header.end()), f"{header[0].strip()} is not part of a linear problem")

@@ -170,7 +170,10 @@ class _Checker:
             if name in self.marked or name in self.integers:
                 entries = [" m 'MARKER' 'INTORG'", *entries, " m 'MARKER' 'INTEND'"]
             self.lines["COLUMNS"] += entries
-            self.lines["BOUNDS"] += [f" LO set {column} {max(lower, -1e30)!r}", f" UP set {column} {min(upper, 1e30)!r}"]
+            self.lines["BOUNDS"] += [
+                f" LO set {column} {max(lower, -1e30)!r}",
+                f" UP set {column} {min(upper, 1e30)!r}",
+            ]
         lines = ["NAME checked", "OBJSENSE", f" {self.sense}"]
         self.lines["ROWS"].insert(0, " N obj")
         for section, body in self.lines.items():

@@ -114,8 +114,8 @@ def _with_extras(problem: Problem, text: str, path: Path) -> Problem:
         cost = problem.follower.cost.copy()
         cost[: problem.nx] = [extras["follower_x_costs"].get(name, 0.0) for name in problem.leader.names]
         follower = replace(problem.follower, cost=cost, constant=float(extras["follower_constant"]))
-        texts = {"source": str(extras["source"]), "note": str(extras["note"])}
-        problem = replace(problem, follower=follower, relaxed=bool(extras["relaxed"]), **texts)
+        source, note = str(extras["source"]), str(extras["note"])
+        problem = replace(problem, follower=follower, relaxed=bool(extras["relaxed"]), source=source, note=note)
         # An edit to either file makes the stored answer stale.
         known = extras["known"] if extras["hash"] == problem.hash else None
         return replace(problem, known=Known(**known) if known else None)

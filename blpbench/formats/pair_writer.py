@@ -55,7 +55,7 @@ def _mps_lines(problem: Problem, row_names: list[str]) -> Iterator[str]:
     yield "NAME          BILEVEL"
     if leader.sense == "max":
         yield from ("OBJSENSE", "    MAX")
-    lowers, uppers = np.append(leader.row_lower, follower.row_lower), np.append(leader.row_upper, follower.row_upper)
+    lowers, uppers = (np.append(leader.row_lower, follower.row_lower), np.append(leader.row_upper, follower.row_upper))
     rows = {name: _row(lower, upper) for name, lower, upper in zip(row_names, lowers, uppers, strict=True)}
     yield from ("ROWS", " N  OBJ", *(f" {kind}  {name}" for name, (kind, _, _) in rows.items()), "COLUMNS")
     matrix = sparse.vstack([leader.rows, follower.rows], format="csc")
@@ -76,7 +76,7 @@ def _mps_lines(problem: Problem, row_names: list[str]) -> Iterator[str]:
     yield "BOUNDS"
     lowers, uppers = np.append(leader.lower, follower.lower), np.append(leader.upper, follower.upper)
     for name, lower, upper, is_integer in zip(problem.names, lowers, uppers, integer, strict=True):
-        yield from _bounds(name, lower, upper, is_integer)
+        yield from _bounds(name, lower, upper, bool(is_integer))
     yield "ENDATA"
 
 

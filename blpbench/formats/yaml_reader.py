@@ -108,7 +108,9 @@ class _Reader:
         if node.kind == "text" and str(node.value).lower() == "free":
             return -math.inf, math.inf
         if len(node.items) > 2:
-            raise self._error(node, f"{name} has {len(node.items)} bounds; a number such as 1,5 is ambiguous: use a point")
+            raise self._error(
+                node, f"{name} has {len(node.items)} bounds; a number such as 1,5 is ambiguous: use a point"
+            )
         if len(node.items) != 2:
             raise self._error(key, f"the bounds of {name} must be [lower, upper], with null for none")
         lower, upper = self._bound(node.items[0], -math.inf), self._bound(node.items[1], math.inf)
@@ -147,7 +149,9 @@ class _Reader:
         integers, own = set(), set(names)
         for listed in self._variables(fields.get("integer")):
             if listed.name not in own or (listed.lower, listed.upper) != (0, math.inf):
-                raise FileError(self.path, listed.line, f"integer lists the {who}'s variables; {quoted(listed.name)} is not one")
+                raise FileError(
+                    self.path, listed.line, f"integer lists the {who}'s variables; {quoted(listed.name)} is not one"
+                )
             integers.add(listed.name)
         rows = list(self._rows(fields.get("subject_to")))
         return Level(

@@ -58,7 +58,9 @@ class _Writer:
         rows = level.rows
         if rows.shape[0]:
             yield "subject_to:"
-        for start, end, lower, upper in zip(rows.indptr, rows.indptr[1:], level.row_lower, level.row_upper, strict=False):
+        for start, end, lower, upper in zip(
+            rows.indptr, rows.indptr[1:], level.row_lower, level.row_upper, strict=False
+        ):
             terms = self._sum(rows.indices[start:end], rows.data[start:end]) or f"0 {self.names[0]}"
             yield f"  - {_scalar(self._row(terms, lower, upper))}"
 

@@ -30,7 +30,7 @@ def write_report(data: Dataset, folder: Path, max_geometry: int) -> Document:
         f"blpbench: {data.title}",
         f"{len(data.rows)} runs of {len(data.methods)} methods on {len(data.instances)} instances"
         + f", chosen by the filter {data.filter_string}" * bool(data.filter_string)
-        + ". Every F is verified: it is the solver's x with the answer that the follower would really give.",
+        + ". A verified F is that of the solver's x with the answer that the follower would really give.",
         [section for section in sections if section and section.parts],
         data.alarms,
         notes + provenance(data),
@@ -58,7 +58,7 @@ def _geometry_section(data: Dataset, methods: list[str], most: int, notes: list[
 
     instances = sorted(geometry.drawable_instances(data), key=misleading, reverse=True)
     if len(instances) > most:
-        notes.append(f"{most} of the {len(instances)} problems with one x and one y are drawn; --geometry {len(instances)} draws all.")
+        notes.append(f"{most} problems with one x and one y are drawn; --geometry {len(instances)} draws all.")
     pictures: dict[str, Table | Picture] = {}
     for instance in instances[:most]:
         key = f"geometry_{slug(instance)}"

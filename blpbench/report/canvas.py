@@ -59,7 +59,7 @@ def new_figure(panels: int = 1, panel_width: float = 4.0, legend_width: float = 
 def add_legend(axes: Axes, entries: Sequence[tuple[Artist, str]]) -> None:
     labels = [textwrap.fill(label, 30, max_lines=3, placeholder="…") for _, label in entries]
     crowded = sum(label.count("\n") + 1 for label in labels) > 17
-    options = {"loc": "upper left", "bbox_to_anchor": (1.01, 1.06), "fontsize": 6 if crowded else 8}
+    options: dict[str, Any] = {"loc": "upper left", "bbox_to_anchor": (1.01, 1.06), "fontsize": 6 if crowded else 8}
     axes.legend([handle for handle, _ in entries], labels, **options)
 
 

@@ -66,7 +66,9 @@ class Dataset:
         self._add_notes()
 
     def runs_of(self, method: str) -> dict[str, list[Row]]:
-        return {instance: self.cells[instance, method] for instance in self.instances if (instance, method) in self.cells}
+        return {
+            instance: self.cells[instance, method] for instance in self.instances if (instance, method) in self.cells
+        }
 
     def _latest(self, rows: list[Row]) -> list[Row]:
         complete = sorted((row for row in rows if row.complete), key=lambda row: -row.started_ms)
@@ -79,7 +81,9 @@ class Dataset:
                 chosen[key] = row
         if repeated := len(complete) - len(chosen):
             failed = sum(not row.succeeded for row in complete) - sum(not row.succeeded for row in chosen.values())
-            self.notes.append(f"{repeated} repeated runs ({failed} of them failed) are left out: the latest of each counts.")
+            self.notes.append(
+                f"{repeated} repeated runs ({failed} of them failed) are left out: the latest of each counts."
+            )
         if unfinished := len(rows) - len(complete):
             self.notes.append(f"{unfinished} runs that are not fully logged are left out.")
         return list(chosen.values())
@@ -88,7 +92,11 @@ class Dataset:
         sign, known = rows[0].sign, next((row for row in rows if row.known_status), None)
         best = max((row.F for row in rows if row.F is not None), key=lambda F: sign * F, default=None)
         if known:
-            beaten = best is not None and known.known_F is not None and relative_gap(best, known.known_F, sign) < -GAP_TOLERANCE
+            beaten = (
+                best is not None
+                and known.known_F is not None
+                and relative_gap(best, known.known_F, sign) < -GAP_TOLERANCE
+            )
             if not beaten and not (best is not None and known.known_status == "infeasible"):
                 return Reference(known.known_status, known.known_F, True)
             self.alarms.append(f"{label}: the known answer is wrong; a verified point has F = {best:.10g}.")

@@ -24,13 +24,17 @@ def vector_text(values: Iterable[float], most: int = 8) -> str:
 
 
 def bargain_table(deals: Bargain, name: str) -> Table:
-    rows: list[list[Cell]] = [[NAMES[key], vector_text(d.x), vector_text(d.y), d.F, d.f] for key, d in deals.solutions.items()]
+    rows: list[list[Cell]] = [
+        [NAMES[key], vector_text(d.x), vector_text(d.y), d.F, d.f] for key, d in deals.solutions.items()
+    ]
     columns = [Column("Solution"), Column("x"), Column("y"), Column("F", "value"), Column("f", "value")]
     caption = "Deals that leave neither level worse off than the Stackelberg optimum. They need the follower's consent."
     return Table("bargaining", f"Bargaining solutions of {name}", caption, columns, rows)
 
 
-def frontier_picture(deals: Bargain, name: str, key: str, clouds: Mapping[str, Sequence[tuple[float, float]]]) -> Picture:
+def frontier_picture(
+    deals: Bargain, name: str, key: str, clouds: Mapping[str, Sequence[tuple[float, float]]]
+) -> Picture:
     """`clouds` holds labelled sets of (F, f) points to judge against the frontier."""
     from blpbench.report import canvas
 
@@ -46,15 +50,15 @@ def frontier_picture(deals: Bargain, name: str, key: str, clouds: Mapping[str, S
     for solution, deal in deals.solutions.items():
         spots.setdefault(f"{deal.F:.5g} {deal.f:.5g}", []).append(solution)
     for position, solutions in enumerate(spots.values()):
-        deal, marker = deals[solutions[0]], "*ophd>H8"[position]
-        size = 13 if marker == "*" else 6
+        deal, marker = deals[solutions[0]], "*o^vd>PX"[position]
+        size = 13 if marker == "*" else 7
         point = axes.plot(deal.F, deal.f, marker, color="#1C2330", markerfacecolor="#F0E442", markersize=size, zorder=3)
         entries.append((point[0], ", ".join(NAMES[solution] for solution in solutions)))
     for position, (label, points) in enumerate(clouds.items()):
         # Each set of ours is followed by its published twin, in the same colour.
-        style = canvas.point_style(position // 2) | {"markersize": 4, "alpha": 0.8, "zorder": 4}
-        style |= {"markerfacecolor": "none", "markersize": 10, "alpha": 1} if position % 2 else {}
-        entries.append((axes.plot([F for F, _ in points], [f for _, f in points], **style)[0], label))
+        look = canvas.point_style(position // 2) | {"markersize": 4, "alpha": 0.8, "zorder": 4}
+        look |= {"markerfacecolor": "none", "markersize": 10, "alpha": 1} if position % 2 else {}
+        entries.append((axes.plot([F for F, _ in points], [f for _, f in points], **look)[0], label))
     axes.set(title=name[:60], xlabel="F (leader)", ylabel="f (follower)")
     canvas.add_legend(axes, entries)
     caption = "A point off the frontier wastes something that both levels could have had."

@@ -29,7 +29,9 @@ def drawable_instances(data: Dataset) -> list[str]:
 
 
 def geometry_picture(data: Dataset, instance: str, methods: list[str], key: str) -> Picture:
-    runs = {method: best_run(data.cells[instance, method]) for method in data.methods if (instance, method) in data.cells}
+    runs = {
+        method: best_run(data.cells[instance, method]) for method in data.methods if (instance, method) in data.cells
+    }
     details = {method: row.details() for method, row in runs.items()}
     problem = parse_yaml(next(d["problem"] for d in details.values() if "problem" in d), Path(instance))
     points = [d[kind] for d in details.values() for kind in ("point", "claimed") if d.get(kind)]
@@ -38,7 +40,7 @@ def geometry_picture(data: Dataset, instance: str, methods: list[str], key: str)
     entries = _draw_problem(axes, plane, data.references[instance].F)
     shown = [(position, method) for position, method in enumerate(methods) if details.get(method, {}).get("claimed")]
     for layer, (position, method) in enumerate(shown):
-        style, claimed, point = canvas.point_style(position), details[method]["claimed"], details[method]["point"]
+        style, claimed, point = (canvas.point_style(position), details[method]["claimed"], details[method]["point"])
         if runs[method].bilevel_feasible is False:
             axes.plot(*claimed, **style, markerfacecolor="white", markersize=7, markeredgewidth=1.4, zorder=4)
             if point:
@@ -46,7 +48,9 @@ def geometry_picture(data: Dataset, instance: str, methods: list[str], key: str)
                 axes.annotate("", (point[0], point[1]), (claimed[0], claimed[1]), arrowprops=arrow)
         if point:
             # Methods often agree; each is drawn smaller than the one below it.
-            below = sum(bool(details[m]["point"] and np.allclose(details[m]["point"], point)) for _, m in shown[layer + 1 :])
+            below = sum(
+                bool(details[m]["point"] and np.allclose(details[m]["point"], point)) for _, m in shown[layer + 1 :]
+            )
             axes.plot(*point, **style, markersize=min(13, 5.5 + 1.8 * below), zorder=5)
         entries.append((Line2D([], [], **style, markersize=6), method))
     if any(runs[method].bilevel_feasible is False for _, method in shown):
@@ -73,8 +77,24 @@ def _draw_problem(axes: Axes, plane: Plane, best_F: float | None) -> list[tuple[
     if (high_point := plane.high_point()) is not None:
         entries.append((axes.plot(*high_point, "x", color="#1C2330", markersize=8, zorder=6)[0], "high point"))
     if (optimum := plane.optimum(best_F)) is not None:
-        star = axes.plot(*optimum, "*", color="#1C2330", markerfacecolor="#F0E442", markersize=22, markeredgewidth=0.6, zorder=3)
-        entries.append((Line2D([], [], color=star[0].get_color(), marker="*", markerfacecolor="#F0E442", markersize=12, markeredgewidth=0.6, linestyle=""), f"optimum, F = {best_F:.5g}"))
+        star = axes.plot(
+            *optimum, "*", color="#1C2330", markerfacecolor="#F0E442", markersize=22, markeredgewidth=0.6, zorder=3
+        )
+        entries.append(
+            (
+                Line2D(
+                    [],
+                    [],
+                    color=star[0].get_color(),
+                    marker="*",
+                    markerfacecolor="#F0E442",
+                    markersize=12,
+                    markeredgewidth=0.6,
+                    linestyle="",
+                ),
+                f"optimum, F = {best_F:.5g}",
+            )
+        )
     return entries
 
 

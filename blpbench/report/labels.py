@@ -26,7 +26,7 @@ def method_labels(rows: Sequence[Row]) -> list[str]:
     variants: dict[str, list[Settings]] = defaultdict(list)
     for solver, settings in dict.fromkeys(methods):
         variants[solver].append(settings)
-    labels = {}
+    labels: dict[tuple[str, Settings], str] = {}
     for solver, group in variants.items():
         labels |= dict(zip([(solver, settings) for settings in group], _labels(solver, group), strict=True))
     return [labels[method] for method in methods]

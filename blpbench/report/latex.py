@@ -8,7 +8,10 @@ from blpbench.report.document import Document, Picture
 from blpbench.report.table import Table
 
 _ROWS_PER_PAGE, _COLUMNS_PER_PAGE = 48, 12
-_GREEK = "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi - pi rho varsigma sigma tau upsilon phi chi psi omega"
+_GREEK = (
+    "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi - pi rho varsigma sigma tau upsilon "
+    "phi chi psi omega"
+)
 _SPECIAL = (
     {sign: "\\" + sign for sign in "&%$#_{}"}
     | {chr(0x3B1 + i): f"$\\{name}$" for i, name in enumerate(_GREEK.split()) if name != "-"}
@@ -17,7 +20,9 @@ _SPECIAL = (
     | {"–": "--", "−": "$-$", "×": r"$\times$", "∞": r"$\infty$", "·": r"$\cdot$", "₁": "$_1$", "₂": "$_2$"}
     | {"ß": r"\ss{}", "ø": r"\o{}", "ł": r"\l{}", "æ": r"\ae{}", "≤": r"$\le$", "≥": r"$\ge$"}
 )
-_ACCENTS = dict(zip("\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u030a\u030b\u030c\u0327", "`'^~=u.\"rHvc", strict=True))
+_ACCENTS = dict(
+    zip("\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u030a\u030b\u030c\u0327", "`'^~=u.\"rHvc", strict=True)
+)
 _PREAMBLE = r"""\documentclass[10pt]{article}
 \usepackage[a4paper,margin=18mm]{geometry}
 \usepackage{booktabs,graphicx}
@@ -44,7 +49,9 @@ def document_latex(document: Document) -> str:
     for section in document.sections:
         blocks += [rf"\section*{{{escape(section.title)}}}", escape(section.introduction)]
         if section.gallery:
-            blocks.append("\n".join(rf"\includegraphics[width=0.49\linewidth]{{figures/{p.key}.pdf}}" for p in section.parts))
+            blocks.append(
+                "\n".join(rf"\includegraphics[width=0.49\linewidth]{{figures/{p.key}.pdf}}" for p in section.parts)
+            )
             continue
         for part in section.parts:
             blocks.append(rf"\subsection*{{{escape(part.title)}}}")
@@ -82,7 +89,7 @@ def _character(character: str) -> str:
         return _SPECIAL[character]
     if " " <= character <= "~":
         return character
-    base, *marks = unicodedata.normalize("NFD", character)
+    base, *marks = list(unicodedata.normalize("NFD", character))
     if base.isascii() and base.isalpha() and len(marks) == 1 and marks[0] in _ACCENTS:
         return f"\\{_ACCENTS[marks[0]]}{{{base}}}"
     return f"{{[U+{ord(character):04X}]}}"

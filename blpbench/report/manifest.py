@@ -82,7 +82,9 @@ def read_manifest(path: Path) -> Manifest:
     try:
         fields = json.loads(read_text(path))
     except (json.JSONDecodeError, RecursionError) as error:
-        raise FileError(path, getattr(error, "lineno", None), f"not a manifest: {getattr(error, 'msg', 'too deep')}") from None
+        raise FileError(
+            path, getattr(error, "lineno", None), f"not a manifest: {getattr(error, 'msg', 'too deep')}"
+        ) from None
     if not isinstance(fields, dict) or "format_version" not in fields:
         raise FileError(path, None, "not a manifest: it has no format_version")
     if fields["format_version"] != MANIFEST_VERSION:
@@ -92,5 +94,7 @@ def read_manifest(path: Path) -> Manifest:
         raise FileError(path, None, "the manifest lists no runs")
     for number, run in enumerate(manifest.runs, 1):
         if run.instance not in manifest.instances or run.method not in manifest.methods or run.seed < 0:
-            raise FileError(path, None, f"run {number} has a negative seed, or an instance or method that is not listed")
+            raise FileError(
+                path, None, f"run {number} has a negative seed, or an instance or method that is not listed"
+            )
     return manifest

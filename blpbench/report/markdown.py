@@ -10,7 +10,9 @@ from blpbench.report.table import Cell, Table
 
 def escape(text: str) -> str:
     # An underscore inside a word is no markup, and instance names are full of them.
-    text = re.sub(r"[\\`*\[\]|~$]|(?<![^\W_])_|_(?![^\W_])|^[#+>]|(?<=:)(?=//)", lambda m: "\\" + m[0], " ".join(text.split()))
+    text = re.sub(
+        r"[\\`*\[\]|~$]|(?<![^\W_])_|_(?![^\W_])|^[#+>]|(?<=:)(?=//)", lambda m: "\\" + m[0], " ".join(text.split())
+    )
     return text.replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;")
 
 
@@ -29,7 +31,11 @@ def document_markdown(document: Document) -> str:
     for section in document.sections:
         blocks += [f"## {escape(section.title)}", escape(section.introduction)]
         for part in section.parts:
-            body = f"![{escape(part.title)}](figures/{part.key}.png)" if isinstance(part, Picture) else table_markdown(part)
+            body = (
+                f"![{escape(part.title)}](figures/{part.key}.png)"
+                if isinstance(part, Picture)
+                else table_markdown(part)
+            )
             blocks += [f"### {escape(part.title)}", body.strip(), escape(part.caption)]
     blocks += ["## Notes", "\n".join(f"- {escape(note)}" for note in document.notes)] if document.notes else []
     return "\n\n".join(filter(None, blocks)) + "\n"

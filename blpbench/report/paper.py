@@ -18,7 +18,8 @@ from blpbench.verifier import TOLERANCE, check
 # Published points are rounded to about four digits.
 ROUNDED_TOLERANCE = 1e-3
 _INTRODUCTION = (
-    "Tables 1 to 6 of Omrani (2016), each published line followed by ours. Published points are judged with a "
+    "Tables 1 to 6 of Omrani (2016), each published line followed by ours. Here F and f are those of the points as "
+    "they stand, bilevel feasible or not. Published points are judged with a "
     f"tolerance of {ROUNDED_TOLERANCE:g}, as they are rounded. Examples 1 and 3 are used as corrected: the paper "
     "prints x + 17 y for x + 7 y in the first, and + y3 for − y3 in a follower row of the third."
 )
@@ -34,7 +35,9 @@ class _Example:
 
 def paper_section(data: Dataset) -> Section | None:
     """Only if the runs include the paper's GA, with β = 1 and 2, on its three examples."""
-    candidates = [row for row in data.rows if row.instance in EXAMPLES and row.solver == "ga" and row.claimed_F is not None]
+    candidates = [
+        row for row in data.rows if row.instance in EXAMPLES and row.solver == "ga" and row.claimed_F is not None
+    ]
     if not candidates:
         return None
     defaults, problems = find_solver("ga").parameters, {name: load(name) for name in EXAMPLES}
@@ -62,10 +65,14 @@ def _table(number: int, example: _Example) -> Table:
     for entry in TABLES[number]:
         verdict = _verdict(problem, entry.x, entry.y, ROUNDED_TOLERANCE)
         remark = f"misprint: {entry.misprint}" if entry.misprint else ""
-        rows.append([entry.who, "published", vector_text(entry.x), vector_text(entry.y), entry.F, entry.f, verdict, remark])
+        rows.append(
+            [entry.who, "published", vector_text(entry.x), vector_text(entry.y), entry.F, entry.f, verdict, remark]
+        )
         x, y, remark = _ours(entry, example)
         values = (problem.F(x, y), problem.f(x, y))
-        rows.append([entry.who, "ours", vector_text(x), vector_text(y), *values, _verdict(problem, x, y, TOLERANCE), remark])
+        rows.append(
+            [entry.who, "ours", vector_text(x), vector_text(y), *values, _verdict(problem, x, y, TOLERANCE), remark]
+        )
     columns = [Column(title) for title in ("Who", "Source", "x", "y")]
     columns += [Column("F", "value"), Column("f", "value"), Column("Verifier"), Column("Remark")]
     caption = "Ours is the run with the median claimed F." if number % 2 == 0 else ""
@@ -78,7 +85,11 @@ def _ours(entry: Published, example: _Example) -> tuple[Sequence[float], Sequenc
         return deal.x.tolist(), deal.y.tolist(), "the proven optimum" * (entry.ours == "optimum")
     runs, nx = example.ga_runs[entry.ours], example.problem.nx
     point = runs[len(runs) // 2].details()["claimed"]
-    return point[:nx], point[nx:], f"F from {runs[0].claimed_F:.2f} to {runs[-1].claimed_F:.2f} over {len(runs)} seeds"
+    return (
+        point[:nx],
+        point[nx:],
+        f"F from {runs[0].claimed_F:.2f} to {runs[-1].claimed_F:.2f} over {len(runs)} seeds",
+    )
 
 
 def _verdict(problem: Problem, x: Sequence[float], y: Sequence[float], tolerance: float) -> str:

@@ -24,7 +24,7 @@ class Plane:
         self.follower_region = _clip(box, followers)
         self.region = _clip(self.follower_region, coupling)
         wish = problem.follower.sign * problem.follower.cost[1]
-        self.indifferent = wish == 0
+        self.indifferent = bool(wish == 0)
         # The follower goes to the upper or the lower edge of its own region.
         edges = [np.array(edge) for edge in pairwise([*self.follower_region, *self.follower_region[:1]])]
         self.reaction = [edge for edge in edges if wish * (edge[0, 0] - edge[1, 0]) > 0 and not self._on_frame(edge, 1)]

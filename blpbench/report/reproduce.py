@@ -34,14 +34,20 @@ class Comparison:
 def reproduce(path: Path, workers: int | None, on_progress: Callable[[int, int], None]) -> Comparison:
     manifest = read_manifest(path)
     methods = {
-        label: Method.of(SolverSpec(m.solver, m.target, m.parameters, m.folder and str(Path(m.folder).resolve())).with_parameters({}))
+        label: Method.of(
+            SolverSpec(m.solver, m.target, m.parameters, m.folder and str(Path(m.folder).resolve())).with_parameters({})
+        )
         for label, m in manifest.methods.items()
     }
-    instances = {label: Instance(i.spec, load(_located(i.spec, path), i.relaxed)) for label, i in manifest.instances.items()}
+    instances = {
+        label: Instance(i.spec, load(_located(i.spec, path), i.relaxed)) for label, i in manifest.instances.items()
+    }
     comparison = Comparison(len(manifest.runs), changes=_changes(manifest, methods))
     edited = {label for label, entry in manifest.instances.items() if instances[label].problem.hash != entry.hash}
     for label in sorted(edited):
-        comparison.differences.append([label, None, None, "hash", manifest.instances[label].hash, instances[label].problem.hash])
+        comparison.differences.append(
+            [label, None, None, "hash", manifest.instances[label].hash, instances[label].problem.hash]
+        )
     runs = [run for run in manifest.runs if run.instance not in edited]
     comparison.differing = len(manifest.runs) - len(runs)
     with closing(open_executor(ExecutorSettings(), workers)) as executor:

@@ -32,7 +32,9 @@ def _method_row(data: Dataset, method: str) -> list[Cell]:
     rows = [row for cell in runs.values() for row in cell]
 
     def average(score: Callable[[Reference, Row], float | None]) -> float | None:
-        scores = [[s for row in cell if (s := score(data.references[name], row)) is not None] for name, cell in runs.items()]
+        scores = [
+            [s for row in cell if (s := score(data.references[name], row)) is not None] for name, cell in runs.items()
+        ]
         return fmean(map(fmean, filter(None, scores))) if any(scores) else None
 
     log_time = average(lambda _, row: None if row.status == "unsupported" else math.log(row.runtime + TIME_SHIFT))
@@ -51,13 +53,19 @@ def _method_row(data: Dataset, method: str) -> list[Cell]:
 
 
 def instance_table(data: Dataset) -> Table:
-    columns = [Column("Instance"), Column("Known F", "value"), Column("Method"), Column("Runs", "count"), Column("Status")]
+    columns = [
+        Column("Instance"),
+        Column("Known F", "value"),
+        Column("Method"),
+        Column("Runs", "count"),
+        Column("Status"),
+    ]
     columns += [Column(title, "value") for title in ("Best F", "Median F", "Spread", "f", "Claimed F")]
     columns += [Column("Feasible claims", "share"), Column("Time (s)", "seconds")]
     rows: list[list[Cell]] = []
     for (instance, method), runs in data.cells.items():
         values = [row.F for row in runs if row.F is not None]
-        best, claims = best_run(runs), [row.bilevel_feasible for row in runs if row.bilevel_feasible is not None]
+        best, claims = (best_run(runs), [row.bilevel_feasible for row in runs if row.bilevel_feasible is not None])
         rows.append(
             [
                 *(instance, reference_cell(data.references[instance]), method, len(runs), statuses(runs)),

@@ -32,14 +32,18 @@ def print_table(table: Table) -> None:
         out.print(f"{len(table.rows)} rows are too many to show here; `blpbench report` writes them to files.")
         return
     rows = table.shown_rows()
-    grid = RichTable(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, 0 if out.width < 110 else 1, 0, 0))
+    grid = RichTable(
+        box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, 0 if out.width < 110 else 1, 0, 0)
+    )
     for position, column in enumerate(table.columns):
         is_text = column.kind == "text"
         # Numbers and words stay whole; names give way when the terminal is narrow.
         words = [word for row in rows for word in ([] if is_text else [row[position]])] + column.title.split()
         width = max(map(len, words), default=0)
         title = Text(plain(column.title))
-        grid.add_column(title, justify="left" if is_text else "right", overflow="fold", width=None if is_text else width)
+        grid.add_column(
+            title, justify="left" if is_text else "right", overflow="fold", width=None if is_text else width
+        )
     for row in rows:
         grid.add_row(*map(_styled, row))
     out.print(grid)

@@ -64,7 +64,9 @@ class Composer:
         values = dict(overrides.values)
         chosen = self._choose_solvers(primary, values.pop("solvers", None), values.pop("+solvers", None))
         search = [*self.folders, Path.cwd() / "conf", EXPERIMENTS]
-        primary["hydra"] = {"searchpath": [f"file://{folder}".replace("${", "\\${") for folder in search if folder.is_dir()]}
+        primary["hydra"] = {
+            "searchpath": [f"file://{folder}".replace("${", "\\${") for folder in search if folder.is_dir()]
+        }
         try:
             ConfigStore.instance().store("_primary", OmegaConf.merge(extra or {}, primary))
             with _own_hydra():
@@ -95,7 +97,9 @@ class Composer:
         self._users_folders[spec.name] = spec.folder
         return spec
 
-    def _choose_solvers(self, primary: dict[str, Any], given: list[str] | None, added: list[str] | None) -> list[str] | None:
+    def _choose_solvers(
+        self, primary: dict[str, Any], given: list[str] | None, added: list[str] | None
+    ) -> list[str] | None:
         if added:
             raise InputError(f"list all the solvers to run, as in solvers=[bnb,{added[0]}]")
         defaults, listed = primary["defaults"], None
@@ -110,10 +114,14 @@ class Composer:
             return None
         inline = {name for name, s in primary.get("solvers", {}).items() if isinstance(s, dict) and "_target_" in s}
         names = [str(name) for name in (wanted if isinstance(wanted, list) else [wanted])]
-        options = [self.register(name).name for name in dict.fromkeys(names) if name not in inline - {*builtin_solvers()}]
+        options = [
+            self.register(name).name for name in dict.fromkeys(names) if name not in inline - {*builtin_solvers()}
+        ]
         if len(set(options)) < len(options):
             raise InputError("two solvers have one name; rename one of their YAML files")
-        defaults.insert(defaults.index("_self_") if defaults[-1:] == ["_self_"] else len(defaults), {"override solvers": options})
+        defaults.insert(
+            defaults.index("_self_") if defaults[-1:] == ["_self_"] else len(defaults), {"override solvers": options}
+        )
         return None if given is None else [*options, *inline.intersection(names)]
 
     def _spec(self, name: str, settings: Any) -> SolverSpec:
@@ -148,7 +156,12 @@ class Composer:
                         return InputError(f"solver {parts[1]} has no parameter {quoted(parts[2])}{advice}")
                 return InputError(f"{key} is set, but {quoted(parts[1])} is not among the solvers")
             folder = Path(str(resources.files("blpbench.conf")))
-            keys = [*read_config(folder / f"{self.base}.yaml"), *read_config(folder / "base.yaml"), "solvers", "executor"]
+            keys = [
+                *read_config(folder / f"{self.base}.yaml"),
+                *read_config(folder / "base.yaml"),
+                "solvers",
+                "executor",
+            ]
             return InputError(f"unknown key {quoted(key)}{suggestion(key, keys)}")
         return InputError(f"{self.origin}: {' '.join(text.split('Config search path')[0].split())[:300]}")
 

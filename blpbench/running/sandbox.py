@@ -77,7 +77,9 @@ class Sandbox:
         self._closed = True
         self._kill()
 
-    def _call(self, who: str, seconds: float, megabytes: float | None, function: Callable[..., T], *arguments: Any) -> T:
+    def _call(
+        self, who: str, seconds: float, megabytes: float | None, function: Callable[..., T], *arguments: Any
+    ) -> T:
         with self._lock:
             if self._closed:
                 raise CancelledError

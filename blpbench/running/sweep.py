@@ -58,7 +58,9 @@ def run_sweep(plan: Plan, on_progress: Callable[[int, int], None] = lambda done,
     return outcome
 
 
-def _results(jobs: list[Job], executor: Executor, writer: Writer, experiment: str, stop: threading.Event) -> Iterator[Record]:
+def _results(
+    jobs: list[Job], executor: Executor, writer: Writer, experiment: str, stop: threading.Event
+) -> Iterator[Record]:
     arrived: queue.SimpleQueue[Record | BaseException] = queue.SimpleQueue()
 
     def keep(job: Job, future: Future[Finished]) -> None:

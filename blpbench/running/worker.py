@@ -66,7 +66,9 @@ def _build(method: Method) -> Solver:
 def _folder_with_code(method: Method) -> str | None:
     """The user's own folder if this machine has it unchanged, so that data beside the solver is found."""
     files, folder = method.code.files, method.spec.folder
-    if folder is None or all(_holds(Path(folder), name, text) or _holds(Path(), name, text) for name, text in files.items()):
+    if folder is None or all(
+        _holds(Path(folder), name, text) or _holds(Path(), name, text) for name, text in files.items()
+    ):
         return folder
     _unpacked.append(tempfile.TemporaryDirectory(prefix="blpbench-"))
     for name, source in files.items():

@@ -67,7 +67,9 @@ class Row:
         return details
 
 
-def row_of(params: Mapping[str, str], metrics: Mapping[str, float], tags: Mapping[str, str], details: bool = True) -> Row:
+def row_of(
+    params: Mapping[str, str], metrics: Mapping[str, float], tags: Mapping[str, str], details: bool = True
+) -> Row:
     if tags[keys.FORMAT] != str(keys.FORMAT_VERSION):
         raise StoreError(f"the store holds runs of format {tags[keys.FORMAT]}, from a later blpbench; upgrade it")
 

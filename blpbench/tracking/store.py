@@ -5,7 +5,7 @@ import sqlite3
 import tempfile
 import time
 import uuid
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, closing, contextmanager, nullcontext
 from pathlib import Path
 
@@ -60,7 +60,9 @@ class Store:
                 experiment = self.client.get_experiment_by_name(name)
                 assert experiment is not None
             if experiment.lifecycle_stage != "active":
-                raise StoreError(f"{self.name}: the experiment {quoted(name)} is deleted; restore it, or set experiment=")
+                raise StoreError(
+                    f"{self.name}: the experiment {quoted(name)} is deleted; restore it, or set experiment="
+                )
             self._experiments[name] = experiment.experiment_id
         return self._experiments[name]
 
@@ -78,13 +80,15 @@ class Store:
             raise InputError(f"{self.name} has no experiment {quoted(unknown[0])}{suggestion(unknown[0], found)}")
         return {name: found[name] for name in names or found}
 
-    def log(self, record: Record, maybe_begun: bool = False) -> None:
-        """With `maybe_begun`, finish the run that an earlier try at this record left, if there is one."""
+    def log(self, record: Record, maybe_begun: bool = False) -> str:
+        """Returns the run's id. With `maybe_begun`, finish the run that an earlier try at it left."""
         experiment = self.experiment_id(record.experiment)
         with self.failing_as("cannot log to the store"), self._lock():
-            begun = self.client.search_runs([experiment], f"tags.`{keys.RECORD}` = '{record.id}'") if maybe_begun else []
+            begun = (
+                self.client.search_runs([experiment], f"tags.`{keys.RECORD}` = '{record.id}'") if maybe_begun else []
+            )
             if begun and begun[0].info.status in ("FINISHED", "FAILED"):
-                return
+                return str(begun[0].info.run_id)
             marks = {key: record.tags[key] for key in (keys.FORMAT, keys.KIND)} | {keys.RECORD: record.id}
             run = begun[0] if begun else self.client.create_run(experiment, record.started_ms, marks, record.name)
             self.client.log_batch(
@@ -94,14 +98,25 @@ class Store:
                 [RunTag(key, value) for key, value in record.tags.items() if key not in marks],
                 synchronous=True,
             )
-            if record.artifacts:
-                with tempfile.TemporaryDirectory() as folder:
-                    for name, text in record.artifacts.items():
-                        Path(folder, name).write_text(text, encoding="utf-8")
-                    self.client.log_artifacts(run.info.run_id, folder)
+            self._log_texts(run.info.run_id, record.artifacts)
             self.client.set_terminated(run.info.run_id, "FAILED" if record.failed else "FINISHED", record.ended_ms)
+            return str(run.info.run_id)
 
-    def rows(self, experiment_ids: Sequence[str], filter_string: str = "", details: bool = True, close_abandoned: bool = False) -> Iterator[Row]:
+    def amend(self, run_id: str, metrics: Mapping[str, float], artifacts: Mapping[str, str]) -> None:
+        now = int(time.time() * 1000)
+        with self.failing_as("cannot log to the store"), self._lock():
+            entries = [Metric(key, float(value), now, 0) for key, value in metrics.items()]
+            self.client.log_batch(run_id, entries, synchronous=True)
+            self._log_texts(run_id, artifacts)
+            self.client.set_terminated(run_id, "FINISHED", now)
+
+    def rows(
+        self,
+        experiment_ids: Sequence[str],
+        filter_string: str = "",
+        details: bool = True,
+        close_abandoned: bool = False,
+    ) -> Iterator[Row]:
         """Every benchmark run, newest first."""
         for run in self._search(experiment_ids, filter_string):
             tags = run.data.tags
@@ -110,7 +125,11 @@ class Store:
                 row.run_id, row.started_ms = run.info.run_id, run.info.start_time
                 row.experiment_id = run.info.experiment_id
                 row.complete = run.info.status in ("FINISHED", "FAILED")
-                if close_abandoned and run.info.status == "RUNNING" and time.time() * 1000 - row.started_ms > _ABANDONED_AFTER_MS + 1000 * row.runtime:
+                if (
+                    close_abandoned
+                    and run.info.status == "RUNNING"
+                    and time.time() * 1000 - row.started_ms > _ABANDONED_AFTER_MS + 1000 * row.runtime
+                ):
                     with self.failing_as("cannot log to the store"):
                         self.client.set_terminated(row.run_id, "KILLED")
                 yield row
@@ -123,14 +142,27 @@ class Store:
         except BlpbenchError:
             raise
         except Exception as error:
-            unreachable = location.is_server(self.uri) and "API request to" in str(error) and "failed with exception" in str(error)
+            unreachable = (
+                location.is_server(self.uri)
+                and "API request to" in str(error)
+                and "failed with exception" in str(error)
+            )
             cause = "the server does not answer" if unreachable else describe(error).replace(self.uri, self.name)
             raise StoreError(f"{self.name}: {what}: {cause}") from None
+
+    def _log_texts(self, run_id: str, texts: Mapping[str, str]) -> None:
+        if texts:
+            with tempfile.TemporaryDirectory() as folder:
+                for name, text in texts.items():
+                    Path(folder, name).write_text(text, encoding="utf-8")
+                self.client.log_artifacts(run_id, folder)
 
     def _search(self, experiment_ids: Sequence[str], filter_string: str) -> Iterator[Run]:
         token = None
         while experiment_ids:
-            with self.failing_as(f"cannot search with the filter {quoted(filter_string)}" if filter_string else "cannot read the store"):
+            with self.failing_as(
+                f"cannot search with the filter {quoted(filter_string)}" if filter_string else "cannot read the store"
+            ):
                 page = self.client.search_runs(list(experiment_ids), filter_string, max_results=_PAGE, page_token=token)
             yield from page
             if not (token := page.token):

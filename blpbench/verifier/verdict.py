@@ -72,7 +72,8 @@ class Verifier:
         reason = reaction.reason if reaction.y is None else gap_reason
         if worst.scaled > self.tolerance:
             reason = reaction.reason if given is None and x_allowed else ""
-            reason = reason or f"{worst.place} is broken by {worst.amount:.4g}"
+            largest = max((b for b in breaches if b.scaled > self.tolerance), key=lambda breach: breach.amount)
+            reason = reason or f"{largest.place} is broken by {largest.amount:.4g}"
         elif given is None:
             reason = reaction.reason
         return Verdict(
@@ -139,7 +140,7 @@ def as_point(values: ArrayLike, label: str, size: int) -> Array:
         raise InputError(f"{label} has shape {point.shape}, but the problem needs ({size},)")
     if not (np.abs(point) < INFINITE_BOUND).all():
         raise InputError(f"{label} holds NaN or infinity")
-    return point + 0.0
+    return np.asarray(point + 0.0)
 
 
 def _excess(values: Array, lower: Array, upper: Array) -> Array:

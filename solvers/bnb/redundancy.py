@@ -25,7 +25,10 @@ def redundant_pairs(form: Form) -> Mask:
     matrix = sparse.vstack(signed, format="csr") if len(signed) == 2 else signed[0]
     sides = sides[-matrix.shape[0] :]
     lower, upper = form.lower[: form.n].copy(), form.upper[: form.n].copy()
-    pair_of = {(item, sign): k for k, (item, sign) in enumerate(zip(form.pair_item.tolist(), form.pair_sign.tolist(), strict=True))}
+    pair_of = {
+        (item, sign): k
+        for k, (item, sign) in enumerate(zip(form.pair_item.tolist(), form.pair_sign.tolist(), strict=True))
+    }
 
     row_of = np.repeat(np.arange(len(sides)), np.diff(matrix.indptr))
     candidates = _implies(matrix.data, matrix.indices, row_of, sides, lower, upper) & (matrix.indices >= form.nx)

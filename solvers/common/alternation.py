@@ -62,7 +62,9 @@ class Alternation:
                 return None
             if not (multipliers * slacks).any():
                 return self.best_on(multipliers.nonzero()[0])
-            self.penalised.set_cost((self.form.cost + penalty * (self._slack_columns @ (multipliers * weights))) / max(1.0, penalty))
+            self.penalised.set_cost(
+                (self.form.cost + penalty * (self._slack_columns @ (multipliers * weights))) / max(1.0, penalty)
+            )
             if self.penalised.solve() != Outcome.OPTIMAL:
                 # The penalty is too small to stop a ray, unless the face itself holds one.
                 self.best_on(multipliers.nonzero()[0])

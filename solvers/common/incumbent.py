@@ -35,4 +35,6 @@ class Incumbent:
             status = Status.INFEASIBLE if self.z is None else Status.OPTIMAL
             return self.form.claim(status, self.z, self.value, "", **stats)
         status = Status.NO_SOLUTION if self.z is None else Status.FEASIBLE
-        return self.form.claim(status, self.z, bound, "time limit" if self.run.timed_out and not message else message, **stats)
+        return self.form.claim(
+            status, self.z, bound, "time limit" if self.run.timed_out and not message else message, **stats
+        )

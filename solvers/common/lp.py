@@ -1,6 +1,7 @@
 """A HiGHS model that is kept, changed and re-solved warm."""
 
 from enum import Enum
+from typing import Any
 
 import highspy
 import numpy as np
@@ -79,7 +80,7 @@ class Lp:
         matrix = sparse.csc_array(rows)
         self._options = _FAST | {"simplex_strategy": self.strategy, "simplex_iteration_limit": 500 + 10 * len(lower)}
         self._cutoff = np.inf
-        self.highs = highspy.Highs()
+        self.highs: Any = highspy.Highs()  # its type stubs lack several methods
         self._configure(self._options)
         n, by_column, minimise = self.n, int(highspy.MatrixFormat.kColwise), int(highspy.ObjSense.kMinimize)
         self.highs.passModel(
@@ -130,7 +131,8 @@ class Lp:
 
     @property
     def objective(self) -> float:
-        return self.highs.getObjectiveValue()
+        value: float = self.highs.getObjectiveValue()
+        return value
 
     def point(self) -> Array:
         return np.fromiter(self.highs.getSolution().col_value, float, self.n)
@@ -141,7 +143,8 @@ class Lp:
 
     def basic_items(self) -> Indices:
         basic = self.highs.getBasicVariables()[1]
-        return np.where(basic >= 0, basic, self.n - 1 - basic)
+        items: Indices = np.where(basic >= 0, basic, self.n - 1 - basic)
+        return items
 
     def _run(self) -> Outcome | None:
         if self._timed:

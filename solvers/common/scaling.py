@@ -25,7 +25,7 @@ def column_scales(rows: sparse.csr_array, lower: Array, upper: Array, costs: Arr
     row_total, row_count = logs.sum(axis=1), np.maximum(1, pattern.sum(axis=1))
     column_total, column_count = logs.sum(axis=0), np.maximum(1, pattern.sum(axis=0))
     transposed = pattern.T.tocsr()
-    column = np.zeros(n + 1)
+    column: Array = np.zeros(n + 1)
     for _ in range(ROUNDS):
         row = -(row_total + pattern @ column) / row_count
         column = -(column_total + transposed @ row) / column_count

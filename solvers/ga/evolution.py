@@ -105,4 +105,4 @@ class Evolution:
 
     def _take(self, chromosomes: Array, order: np.ndarray) -> Array:
         flat = chromosomes.reshape(len(chromosomes), -1)
-        return flat.take(order + self._restarts * chromosomes.shape[2], axis=1)
+        return np.asarray(flat.take(order + self._restarts * chromosomes.shape[2], axis=1))

@@ -23,7 +23,7 @@ def crossover(first: Array, second: Array, alpha_1: Array | float, alpha_2: Arra
 def mutate(chromosomes: Array, leader_gains: Array) -> Array:
     """A gene whose coefficient in F is at least 0 becomes the largest gene; any other, the smallest."""
     extremes = np.stack([chromosomes.min(axis=0), chromosomes.max(axis=0)])
-    return extremes[(leader_gains >= 0).astype(int)]
+    return np.asarray(extremes[(leader_gains >= 0).astype(int)])
 
 
 def swap_largest(chromosomes: Array, gains: Array) -> Array:

@@ -60,14 +60,14 @@ class GeneticAlgorithm(Solver):
 
         evolution = self._first_generation(problem, relaxation, high_point, run)
         best = evolution.best()
-        run.record(*np.split(best, [form.nx]), step=0)
+        run.record(best[: form.nx], best[form.nx :], step=0)
         for generation in range(1, self.generations + 1):
             if run.expired():
                 break
             evolution.advance()
             if ((latest := evolution.best()) != best).any():
                 best = latest
-                run.record(*np.split(best, [form.nx]), step=generation)
+                run.record(best[: form.nx], best[form.nx :], step=generation)
         survival = evolution.children_kept / max(1, evolution.children_born)
         return form.claim(Status.FEASIBLE, best / form.units, bound, child_survival=survival)
 

@@ -1,0 +1,45 @@
+"""Run the contract checks on a solver: well-formed answers, no false proof, repeatable, stops in time.
+
+blpbench test-solver my_solver.yaml
+blpbench test-solver ga beta=2
+"""
+
+import argparse
+
+from blpbench.cli import FAILED, common
+from blpbench.errors import InputError
+
+_FINDINGS_SHOWN = 5
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("solver", help="a name, or a solver's YAML")
+    parser.add_argument("parameters", nargs="*", metavar="PARAMETER=VALUE", help="for the solver")
+    parser.add_argument("--time-limit", type=float, default=2.0, metavar="SECONDS", help="per run (default: 2)")
+    parser.add_argument("--workers", type=common.positive, help="default: the cores available")
+
+
+def main(options: argparse.Namespace) -> int:
+    from blpbench.contract import check_contract
+    from blpbench.registry import find_solver
+    from blpbench.report import terminal
+
+    if not options.time_limit > 0:
+        raise InputError(f"the time limit must be above 0, not {options.time_limit:g}")
+    spec = find_solver(options.solver).with_parameters(common.parameters_of(options.parameters))
+    checks = check_contract(spec, options.time_limit, options.workers)
+    for check in checks:
+        terminal.print_lines(
+            [f"{'FAIL' if check.findings else 'ok':4}  {check.rule}"], "bold red" if check.findings else ""
+        )
+        hidden = len(check.findings) - _FINDINGS_SHOWN
+        terminal.print_lines(
+            f"      {line}" for line in check.findings[:_FINDINGS_SHOWN] + [f"and {hidden} more"] * (hidden > 0)
+        )
+    failed = sum(bool(check.findings) for check in checks)
+    print(
+        f"{spec.name} fails {failed} of {len(checks)} checks."
+        if failed
+        else f"{spec.name} passes all {len(checks)} checks."
+    )
+    return FAILED if failed else 0

@@ -1,0 +1,76 @@
+"""Runs a method on instances, and scores it against the best known F of each."""
+
+from collections import deque
+from collections.abc import Generator, Iterable, Mapping, Sequence
+from concurrent.futures import Future
+from dataclasses import dataclass
+from itertools import groupby, islice
+from statistics import fmean
+
+from blpbench.library import Instance
+from blpbench.result import GAP_TOLERANCE, relative_gap
+from blpbench.running.executors import Executor
+from blpbench.running.job import Finished, Job, Method
+from blpbench.tracking.record import record_of
+from blpbench.tracking.row import Row, row_of
+from blpbench.tuning.plan import TuningPlan
+
+
+@dataclass(frozen=True)
+class Scorer:
+    """`references` holds the best known F by instance hash. Lower scores are better."""
+
+    plan: TuningPlan
+    executor: Executor
+    references: Mapping[str, float | None]
+
+    def scorable(self, instances: Iterable[Instance]) -> list[Instance]:
+        return [instance for instance in instances if self.references[instance.problem.hash] is not None]
+
+    def run(self, method: Method, instances: Sequence[Instance]) -> Generator[list[Row], None, None]:
+        """The runs of each instance in turn, so that pruning does not depend on the number of workers."""
+        jobs = [job for instance in instances for job in self.plan.jobs(method, instance)]
+        rows, per_instance = _in_order(self.executor, jobs), len(method.seeds(self.plan.settings.seeds))
+        try:
+            while batch := list(islice(rows, per_instance)):
+                yield batch
+        finally:
+            rows.close()
+
+    def score(self, rows: Iterable[Row], objective: str | None = None) -> float:
+        """The mean over instances of the mean over seeds."""
+        claimed = (objective or self.plan.settings.objective) == "claimed"
+        groups = groupby(rows, key=lambda row: row.instance_hash)
+        return fmean(fmean(self._score_of(row, claimed) for row in runs) for _, runs in groups)
+
+    def _score_of(self, row: Row, claimed: bool) -> float:
+        F, reference = row.claimed_F if claimed else row.F, self.references[row.instance_hash]
+        if F is None or reference is None or not row.succeeded:
+            return self.plan.settings.no_solution_score
+        gap = relative_gap(F, reference, row.sign)
+        return 0.0 if abs(gap) <= GAP_TOLERANCE else min(1.0, gap)
+
+
+def find_references(
+    plan: TuningPlan, executor: Executor, stored: Mapping[str, float | None]
+) -> dict[str, float | None]:
+    """A study keeps its references: one that a time limit ended could come out differently on resuming."""
+    problems = {instance.problem.hash: instance for instance in [*plan.training, *plan.held_out]}
+    known = {key: i.problem.known.F for key, i in problems.items() if i.problem.known}
+    references = {**stored, **known}
+    method = Method.of(plan.reference)
+    jobs = [plan.jobs(method, instance)[0] for key, instance in problems.items() if key not in references]
+    return references | {row.instance_hash: row.F for row in _in_order(executor, jobs)}
+
+
+def _in_order(executor: Executor, jobs: Sequence[Job]) -> Generator[Row, None, None]:
+    waiting: deque[Future[Finished]] = deque()
+    try:
+        for position, job in enumerate(jobs):
+            ahead = jobs[position + len(waiting) : position + executor.window]
+            waiting.extend(executor.submit(later) for later in ahead)
+            record = record_of(job, waiting.popleft().result(), "")
+            yield row_of(record.params, record.final_metrics(), record.tags)
+    finally:
+        for future in waiting:
+            future.cancel()
