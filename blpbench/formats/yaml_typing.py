@@ -7,7 +7,7 @@ _HIDDEN, _SHOWN = "\ue000\ue001\ue002\ue003\ue004", "[]{},"
 _HIDE, _SHOW = str.maketrans(_SHOWN, _HIDDEN), str.maketrans(_HIDDEN, _SHOWN)
 _INDEX = re.compile(r"(?<=\w)(?:\[[\w ,.-]{0,200}\])+|(?<=_)\{[\w ,]{0,200}\}")
 _INDENT = re.compile(r"^[ \t]*\t[ \t]*", re.MULTILINE)
-_TIGHT_COLON = re.compile(r":(?=[\[{])")
+_TIGHT_COLON = re.compile(r"""((?<![\w'])"(?:[^"\\]|\\.)*+"|(?<![\w'])'(?:[^']|'')*+')|:(?=[\[{])""")
 _KEYS = "m(?:ax|in)(?:imi[sz]e)?|status|F|name|source|note"
 _TIGHT_KEY = re.compile(rf"^( *(?:{_KEYS})):(?=\S)", re.MULTILINE | re.IGNORECASE)
 _LEADING_MINUS = re.compile(r"^( *m(?:ax|in)(?:imi[sz]e)? *:[ \t]+)-[ \t]+", re.MULTILINE | re.IGNORECASE)
@@ -32,4 +32,6 @@ def _mend_line(line: str) -> str:
     if _FREE_TEXT.match(line):
         return line
     line = _INDEX.sub(lambda index: index[0].translate(_HIDE), line.replace("\t", " "))
-    return line if "`" in line else _TIGHT_COLON.sub(": ", line)
+    if "`" in line or not (":[" in line or ":{" in line):
+        return line
+    return _TIGHT_COLON.sub(lambda found: found[1] or ": ", line)  # what is in quotes stays

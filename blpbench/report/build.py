@@ -27,7 +27,7 @@ def write_report(data: Dataset, folder: Path, max_geometry: int) -> Document:
             _geometry_section(data, methods, max_geometry, notes),
         ]
     document = Document(
-        f"blpbench: {data.title}",
+        "blpbench report" if data.title == "blpbench" else f"blpbench: {data.title}",
         f"{len(data.rows)} runs of {len(data.methods)} methods on {len(data.instances)} instances"
         + f", chosen by the filter {data.filter_string}" * bool(data.filter_string)
         + ". A verified F is that of the solver's x with the answer that the follower would really give.",

@@ -1,6 +1,7 @@
 """Bargaining solutions as a table, and the F–f Pareto frontier as a picture."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
 
 from blpbench.bargaining import Bargain
 from blpbench.report.document import Picture
@@ -54,10 +55,11 @@ def frontier_picture(
         size = 13 if marker == "*" else 7
         point = axes.plot(deal.F, deal.f, marker, color="#1C2330", markerfacecolor="#F0E442", markersize=size, zorder=3)
         entries.append((point[0], ", ".join(NAMES[solution] for solution in solutions)))
+    hollow: dict[str, Any] = {"markerfacecolor": "none", "markersize": 10, "alpha": 1}
     for position, (label, points) in enumerate(clouds.items()):
         # Each set of ours is followed by its published twin, in the same colour.
-        look = canvas.point_style(position // 2) | {"markersize": 4, "alpha": 0.8, "zorder": 4}
-        look |= {"markerfacecolor": "none", "markersize": 10, "alpha": 1} if position % 2 else {}
+        look: dict[str, Any] = canvas.point_style(position // 2) | {"markersize": 4, "alpha": 0.8, "zorder": 4}
+        look |= hollow if position % 2 else {}
         entries.append((axes.plot([F for F, _ in points], [f for _, f in points], **look)[0], label))
     axes.set(title=name[:60], xlabel="F (leader)", ylabel="f (follower)")
     canvas.add_legend(axes, entries)

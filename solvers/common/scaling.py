@@ -28,7 +28,7 @@ def column_scales(rows: sparse.csr_array, lower: Array, upper: Array, costs: Arr
     column: Array = np.zeros(n + 1)
     for _ in range(ROUNDS):
         row = -(row_total + pattern @ column) / row_count
-        column = -(column_total + transposed @ row) / column_count
+        column[:] = -(column_total + transposed @ row) / column_count
     scales: Array = np.where(integer, 1.0, 2.0 ** np.round(column[:-1] - column[-1]))
     return scales
 

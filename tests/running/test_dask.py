@@ -1,0 +1,54 @@
+import os
+import signal
+import subprocess
+from contextlib import ExitStack, closing
+from pathlib import Path
+
+import pytest
+
+from blpbench.running.executors import open_executor
+from blpbench.running.plan import compose_sweep, make_plan
+from blpbench.running.settings import ExecutorSettings
+from support.own_solvers import called_seeds, write_gated_solver
+from support.processes import HOST, free_port, listening_addresses, started, wait_until
+from support.stored import assert_each_seed_once
+
+distributed = pytest.importorskip("distributed")
+LOCAL_ONLY = ["--host", HOST, "--no-dashboard", "--dashboard-address", f"{HOST}:0"]
+
+
+def test_a_sweep_survives_a_killed_worker(store, tmp_path_factory):
+    module, port = write_gated_solver("mine", first_gated_seed=0), free_port()
+    address = f"tcp://{HOST}:{port}"
+    elsewhere = {"module": "dask", "cwd": tmp_path_factory.mktemp("node"), "stdout": subprocess.DEVNULL}
+    with ExitStack() as stack:
+        scheduler = stack.enter_context(started("scheduler", "--port", port, *LOCAL_ONLY, **elsewhere))
+        worker = ["worker", address, "--nthreads", 1, "--no-nanny", *LOCAL_ONLY]
+        workers = [stack.enter_context(started(*worker, **elsewhere)) for _ in range(2)]
+        with distributed.Client(address, timeout=60) as client:
+            client.wait_for_workers(2, timeout=60)
+        assert {ip for process in (scheduler, *workers) for ip in listening_addresses(process.pid)} == {HOST}
+        options = ["seeds=8", "time_limit=200", "executor=dask", f"executor.address={address}"]
+        sweep = stack.enter_context(started("run", "solvers=[mine]", "instances=wen_hsu_1991", *options))
+        wait_until(lambda: len(called_seeds()) == 2)
+        os.killpg(workers[0].pid, signal.SIGKILL)
+        Path("open").touch()
+        output = sweep.communicate(timeout=120)[0]
+        assert sweep.returncode == 0, output
+    assert len(called_seeds()) == 9 and module.exists()
+    assert_each_seed_once(store, "mine", 8)
+
+
+def test_without_an_address_the_cluster_is_local_and_a_job_needs_no_files():
+    module = write_gated_solver("mine", first_gated_seed=99)
+    (job,) = make_plan(compose_sweep(None, ["solvers=[mine]", "instances=wen_hsu_1991"])).jobs
+    module.unlink()
+    with closing(open_executor(ExecutorSettings(name="dask"), workers=1)) as executor:
+        assert listening_addresses(os.getpid()) == {HOST}
+        assert executor.submit(job).result(120).result.status == "feasible"
+
+
+def test_an_absent_scheduler_is_explained(cli, store, monkeypatch):
+    monkeypatch.setattr("blpbench.running.dask_executor.CONNECT_SECONDS", 1)
+    address = f"executor.address=tcp://{HOST}:{free_port()}"
+    assert "cannot reach the Dask scheduler" in cli("run", "instances=paper", "executor=dask", address, code=1)

@@ -1,0 +1,22 @@
+"""Stored runs with chosen values, for checking the report's arithmetic."""
+
+import json
+
+from blpbench.tracking import keys
+from blpbench.tracking.row import row_of
+
+
+def row(solver, instance, F, *, known=10.0, seed=0, runtime=1.0, status="feasible", started=0, parameters=None, **tags):
+    job = {
+        "target": f"own.{solver}",
+        "parameters": parameters or {},
+        "folder": None,
+        "instance": instance,
+        "memory_limit": None,
+    }
+    tags |= {keys.FORMAT: "1", keys.JOB: json.dumps(job), "status": status, "sense": "max", "instance_hash": instance}
+    tags |= {keys.IDENTITY: repr((solver, instance, seed, parameters))} | ({"known_status": "optimal"} if known else {})
+    metrics = {key: value for key, value in {"F": F, "known_F": known, "runtime": runtime}.items() if value is not None}
+    stored = row_of({"solver": solver, "instance": instance, "seed": str(seed)}, metrics, tags)
+    stored.started_ms = started
+    return stored
