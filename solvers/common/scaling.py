@@ -28,8 +28,8 @@ def column_scales(rows: sparse.csr_array, lower: Array, upper: Array, costs: Arr
     column: Array = np.zeros(n + 1)
     for _ in range(ROUNDS):
         row = -(row_total + pattern @ column) / row_count
-        column[:] = -(column_total + transposed @ row) / column_count
-    scales: Array = np.where(integer, 1.0, 2.0 ** np.round(column[:-1] - column[-1]))
+        column = -(column_total + transposed @ row) / column_count
+    scales: Array = np.where(integer, 1.0, np.exp2(np.round(column[:-1] - column[-1])))
     return scales
 
 
@@ -37,7 +37,7 @@ def row_sizes(rows: sparse.csr_array) -> Array:
     """The power of two nearest to each row's largest entry; 1 for an empty row."""
     largest = np.zeros(rows.shape[0])
     np.maximum.at(largest, np.repeat(np.arange(rows.shape[0]), np.diff(rows.indptr)), np.abs(rows.data))
-    sizes: Array = 2.0 ** np.round(np.log2(np.where(largest > 0, largest, 1.0)))
+    sizes: Array = np.exp2(np.round(np.log2(np.where(largest > 0, largest, 1.0))))
     return sizes
 
 

@@ -53,9 +53,9 @@ class Mip:
         row[self.first_switch + pairs] = 1.0
         self.constraints.append(LinearConstraint(row, least, most))
 
-    def solve(self, run: Run, any_point: bool = False) -> MipAnswer:
-        # HiGHS's MIP presolve loses optima of big-M models. SciPy hands on the options it does not know.
-        options = {"time_limit": run.remaining, "presolve": False, "mip_rel_gap": 1e-8, "mip_abs_gap": 1e-10}
+    def solve(self, run: Run, presolve: bool, any_point: bool = False) -> MipAnswer:
+        # SciPy hands on the options it does not know.
+        options = {"time_limit": run.remaining, "presolve": presolve, "mip_rel_gap": 1e-8, "mip_abs_gap": 1e-10}
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Unrecognized options")
             answer = milp(
@@ -70,7 +70,7 @@ class Mip:
             return MipAnswer(np.inf)
         if answer.x is None:
             # Perhaps unbounded: then any point will do to start from.
-            return MipAnswer(-np.inf) if any_point or run.timed_out else self.solve(run, any_point=True)
+            return MipAnswer(-np.inf) if any_point or run.timed_out else self.solve(run, presolve, any_point=True)
         bound = answer.mip_dual_bound if self.integrality.any() else answer.fun
         if any_point or bound is None or answer.status not in (_OPTIMAL, _LIMIT):
             bound = -np.inf

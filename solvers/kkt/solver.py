@@ -56,21 +56,31 @@ class _Search:
         if bounds.guessed is not None:
             self.message = f"no proof: M = {bounds.guessed:.6g} is not proven valid"
         mip = Mip(self.form, bounds)
-        # Within the integrality tolerance a large M lets complementarity leak. Such a point is cut off.
+        bound = self._solve_mip(mip, presolve=False)
+        proves = bounds.guessed is None and bound >= self.incumbent.cutoff > self.bound
+        if proves or (self.incumbent.z is None and not self.run.timed_out):
+            # HiGHS now and then loses the optimum of such a model, with presolve or without. Both must agree.
+            bound = min(bound, self._solve_mip(mip, presolve=True))
+        if bounds.guessed is None:
+            self.bound = max(self.bound, bound)
+
+    def _solve_mip(self, mip: Mip, presolve: bool) -> float:
+        """The MIP's bound. A large M lets complementarity leak through its tolerance; such a point is cut off."""
+        bound = -np.inf
         for _ in range(MAX_ROUNDS):
-            answer = mip.solve(self.run)
-            if bounds.guessed is None:
-                self.bound = max(self.bound, answer.bound)
+            answer = mip.solve(self.run, presolve)
+            bound = max(bound, answer.bound)
             if answer.z is None or answer.switches is None:
-                return
+                return bound
             limit, self.run.time_limit = self.run.time_limit, self.run.time_limit + 0.5
             try:
                 cut = self._polish(mip, answer.z, answer.switches)
             finally:
                 self.run.time_limit = limit
             if not cut or answer.bound >= self.incumbent.cutoff or self.run.expired():
-                return
+                return bound
         self.message = self.message or "no proof: complementarity leaks through the MIP's tolerance"
+        return bound
 
     def _polish(self, mip: Mip, z: Array, switches: Mask) -> bool:
         """Take the best point of the face that the switches name. Says whether the MIP was given a cut."""

@@ -41,6 +41,12 @@ def test_solvers_agree_with_brute_force(first):
             assert claimed is None or claimed.bilevel_feasible
 
 
+def test_kkt_does_not_trust_one_mip_solve():
+    """Without presolve, HiGHS 1.16 calls this problem's MIP infeasible."""
+    problem = tiny_problem(3917)
+    assert_right(rescaled(problem, 3917), brute_force(problem), "kkt", must_prove=True)
+
+
 def test_the_tiny_problems_are_of_every_kind():
     problems = [tiny_problem(seed) for seed in range(100)]
     statuses = Counter(brute_force(problem).status for problem in problems)
