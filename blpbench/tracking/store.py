@@ -15,6 +15,7 @@ from blpbench.errors import BlpbenchError, InputError, StoreError, describe, quo
 from blpbench.tracking import keys, location
 from blpbench.tracking.record import Record
 from blpbench.tracking.row import Row, row_of
+from blpbench.tracking.sqlite_reader import StoredRun, read_runs
 
 # Before the import, which reads them. By default MLflow retries a dead server for minutes; we keep results
 # on disk instead.
@@ -22,14 +23,15 @@ for _name, _value in (location.QUIET_MLFLOW | {"MLFLOW_HTTP_REQUEST_MAX_RETRIES"
     os.environ.setdefault(_name, _value)
 
 from mlflow import MlflowClient  # noqa: E402
-from mlflow.entities import Metric, Param, Run, RunTag  # noqa: E402
+from mlflow.entities import Metric, Param, Run  # noqa: E402
 from mlflow.exceptions import MlflowException  # noqa: E402
+from mlflow.store.artifact.artifact_repository_registry import get_artifact_repository  # noqa: E402
 
 _TIMEOUT = "MLFLOW_HTTP_REQUEST_TIMEOUT"
 _FIRST_CONTACT_SECONDS, _REQUEST_SECONDS = "5", "30"
 _PAGE = 1000
 # Logging a run takes a moment, so one that has been RUNNING this long has lost its writer.
-_ABANDONED_AFTER_MS = 600_000
+_ABANDONED_AFTER_SECONDS = 600
 
 
 class Store:
@@ -89,16 +91,15 @@ class Store:
             )
             if begun and begun[0].info.status in ("FINISHED", "FAILED"):
                 return str(begun[0].info.run_id)
-            marks = {key: record.tags[key] for key in (keys.FORMAT, keys.KIND)} | {keys.RECORD: record.id}
-            run = begun[0] if begun else self.client.create_run(experiment, record.started_ms, marks, record.name)
+            tags = record.tags | {keys.RECORD: record.id}
+            run = begun[0] if begun else self.client.create_run(experiment, record.started_ms, tags, record.name)
             self.client.log_batch(
                 run.info.run_id,
                 [Metric(key, value, record.started_ms + ms, step) for key, value, step, ms in record.metrics],
                 [Param(key, value) for key, value in record.params.items()],
-                [RunTag(key, value) for key, value in record.tags.items() if key not in marks],
                 synchronous=True,
             )
-            self._log_texts(run.info.run_id, record.artifacts)
+            self._log_texts(run, record.artifacts)
             self.client.set_terminated(run.info.run_id, "FAILED" if record.failed else "FINISHED", record.ended_ms)
             return str(run.info.run_id)
 
@@ -107,7 +108,7 @@ class Store:
         with self.failing_as("cannot log to the store"), self._lock():
             entries = [Metric(key, float(value), now, 0) for key, value in metrics.items()]
             self.client.log_batch(run_id, entries, synchronous=True)
-            self._log_texts(run_id, artifacts)
+            self._log_texts(self.client.get_run(run_id), artifacts)
             self.client.set_terminated(run_id, "FINISHED", now)
 
     def rows(
@@ -119,16 +120,14 @@ class Store:
     ) -> Iterator[Row]:
         """Every benchmark run, newest first."""
         for run in self._search(experiment_ids, filter_string):
-            tags = run.data.tags
-            if tags.get(keys.KIND) == keys.BENCHMARK and keys.FORMAT in tags:
-                row = row_of(run.data.params, run.data.metrics, tags, details)
-                row.run_id, row.started_ms = run.info.run_id, run.info.start_time
-                row.experiment_id = run.info.experiment_id
-                row.complete = run.info.status in ("FINISHED", "FAILED")
+            if run.tags.get(keys.KIND) == keys.BENCHMARK and keys.FORMAT in run.tags:
+                row = row_of(run.params, run.metrics, run.tags, details)
+                row.run_id, row.started_ms, row.experiment_id = run.id, run.started_ms, run.experiment_id
+                row.complete = run.status in ("FINISHED", "FAILED")
                 if (
                     close_abandoned
-                    and run.info.status == "RUNNING"
-                    and time.time() * 1000 - row.started_ms > _ABANDONED_AFTER_MS + 1000 * row.runtime
+                    and run.status == "RUNNING"
+                    and time.time() - run.started_ms / 1000 > _ABANDONED_AFTER_SECONDS + row.runtime
                 ):
                     with self.failing_as("cannot log to the store"):
                         self.client.set_terminated(row.run_id, "KILLED")
@@ -150,23 +149,29 @@ class Store:
             cause = "the server does not answer" if unreachable else describe(error).replace(self.uri, self.name)
             raise StoreError(f"{self.name}: {what}: {cause}") from None
 
-    def _log_texts(self, run_id: str, texts: Mapping[str, str]) -> None:
-        if texts:
-            with tempfile.TemporaryDirectory() as folder:
-                for name, text in texts.items():
-                    Path(folder, name).write_text(text, encoding="utf-8")
-                self.client.log_artifacts(run_id, folder)
+    def _log_texts(self, run: Run, texts: Mapping[str, str]) -> None:
+        with tempfile.TemporaryDirectory() if texts else nullcontext("") as folder:
+            for name, text in texts.items():
+                Path(folder, name).write_text(text, encoding="utf-8")
+            if texts and self.path:  # the client would first read the whole run again, only for this address
+                get_artifact_repository(run.info.artifact_uri, self.uri).log_artifacts(folder)
+            elif texts:
+                self.client.log_artifacts(run.info.run_id, folder)
 
-    def _search(self, experiment_ids: Sequence[str], filter_string: str) -> Iterator[Run]:
-        token = None
-        while experiment_ids:
-            with self.failing_as(
-                f"cannot search with the filter {quoted(filter_string)}" if filter_string else "cannot read the store"
-            ):
-                page = self.client.search_runs(list(experiment_ids), filter_string, max_results=_PAGE, page_token=token)
-            yield from page
-            if not (token := page.token):
+    def _search(self, experiment_ids: Sequence[str], filter_string: str) -> Iterator[StoredRun]:
+        what = f"cannot search with the filter {quoted(filter_string)}" if filter_string else "cannot read the store"
+        with self.failing_as(what):
+            if self.path and not filter_string:
+                yield from read_runs(self.path, experiment_ids)
                 return
+            token = None
+            while experiment_ids:
+                page = self.client.search_runs(list(experiment_ids), filter_string, max_results=_PAGE, page_token=token)
+                for info, data in ((run.info, run.data) for run in page):
+                    head = info.run_id, info.experiment_id, info.status, info.start_time
+                    yield StoredRun(*head, data.params, data.tags, data.metrics)
+                if not (token := page.token):
+                    return
 
     def _lock(self) -> AbstractContextManager[object]:
         """Writers that wait for SQLite's own lock are ten times slower than ones that take turns."""

@@ -48,8 +48,12 @@ def test_nothing_to_report_is_explained(cli, store):
 
 def test_every_page_of_the_store_is_read(cli, store, monkeypatch):
     monkeypatch.setattr("blpbench.tracking.store._PAGE", 2)
+    monkeypatch.setattr("blpbench.tracking.sqlite_reader._BATCH", 2)
     cli("run", "solvers=[bnb,vertex,penalty]", "instances=paper")
-    assert len(blpbench.results()) == len(blpbench.results(filter="metrics.runtime > 0")) == 9
+    ids = [store.experiment_id("blpbench")]
+    store.client.delete_run(next(store.rows(ids)).run_id)
+    directly, through_mlflow = list(store.rows(ids)), list(store.rows(ids, "metrics.runtime > 0"))
+    assert directly == through_mlflow and len(directly) == len(blpbench.results()) == 8
 
 
 def test_the_papers_tables(cli, store):
