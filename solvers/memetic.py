@@ -28,9 +28,9 @@ class Memetic(Solver):
     population: Annotated[int, Field(ge=2)] = 12
     crossover_rate: Annotated[float, Field(ge=0, le=1)] = 0.5
     mutation_size: Annotated[int, Field(ge=1)] = 3
-    noise: Annotated[float, Field(ge=0, le=5)] = 0.5
+    noise: Annotated[float, Field(ge=0, le=5)] = 1.0
     initial_penalty: Annotated[float, Field(gt=0, le=1e4)] = 0.2
-    local_moves: Annotated[int, Field(ge=0)] = 8
+    local_moves: Annotated[int, Field(ge=0)] = 20
     restart_after: Annotated[int, Field(ge=1)] = 60
     evaluations: Annotated[int, Field(ge=1)] | None = None
 

@@ -3,8 +3,8 @@ _target_: blpbench.solvers.memetic.Memetic
 population: 12
 crossover_rate: 0.5
 mutation_size: 3      # at most this many tight pairs are let go
-noise: 0.5            # spread of the random weights that make repairs differ
+noise: 1.0            # spread of the random weights that make repairs differ
 initial_penalty: 0.2  # where a repair starts
-local_moves: 8        # neighbours tried at each step of local search
+local_moves: 20       # neighbours tried at each step of local search
 restart_after: 60     # children in a row that fail to enter the population
 evaluations: null     # budget of LP solves; null: 200 + 10 × (complementarity pairs)²

@@ -25,14 +25,14 @@ class Clauses:
         self.gradients = form.gradients.toarray() if small else form.gradients
         # For each pair, the clauses that hold it.
         self.holding: list[list[int]] = [[] for _ in range(form.pairs)]
-        self.count, self.initial = 0, list[int]()
+        self.count = 0
         columns = form.gradients.tocsc()
-        for j in np.flatnonzero(self.cost).tolist():
-            span = slice(columns.indptr[j], columns.indptr[j + 1])
-            rows = columns.indices[span]
-            if not (rows >= form.pairs).any():  # an equality stops every move of one variable
-                members = rows[columns.data[span] * self.cost[j] > 0]
-                self.initial.append(self._add(members[needed[members]].tolist()))
+        rows, owner = columns.indices, np.repeat(np.arange(len(self.cost)), np.diff(columns.indptr))
+        stops = (columns.data * self.cost[owner] > 0) & np.append(needed, np.zeros(columns.shape[0], bool))[rows]
+        movable = self.cost != 0
+        movable[owner[rows >= form.pairs]] = False  # an equality stops every move of one variable
+        members, ends = rows[stops].tolist(), np.append(0, stops.cumsum())[columns.indptr].tolist()
+        self.initial = [self._add(members[ends[j] : ends[j + 1]]) for j in movable.nonzero()[0].tolist()]
 
     def learn(self, direction: Array, dropped: Mask) -> None:
         """Keep the clause of this direction, if it really improves f and only dropped pairs stop it."""

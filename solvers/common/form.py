@@ -24,7 +24,7 @@ class Form:
     def __init__(self, problem: Problem) -> None:
         leader, follower = problem.leader, problem.follower
         self.nx, self.n = problem.nx, problem.nx + problem.ny
-        rows = sparse.vstack([leader.rows, follower.rows], format="csr")
+        items = _under_identity(leader.rows, follower.rows)
         lower = np.concatenate([leader.lower, follower.lower, leader.row_lower, follower.row_lower])
         upper = np.concatenate([leader.upper, follower.upper, leader.row_upper, follower.row_upper])
         self.integer: Indices = np.flatnonzero(leader.integer)
@@ -33,18 +33,17 @@ class Form:
         costs = np.stack([-leader.sign * leader.cost, -follower.sign * follower.cost])
         costs[1, : self.nx] = 0.0
 
-        self.units = column_scales(rows, lower, upper, costs, np.append(leader.integer, follower.integer))
-        rows.data *= self.units[rows.indices]
-        sizes = row_sizes(rows)
-        rows.data /= np.repeat(sizes, np.diff(rows.indptr))
-        self.rows, self.item_units = rows, np.append(self.units, sizes)
+        self.units = column_scales(items, lower, upper, costs, np.append(leader.integer, follower.integer))
+        items.data *= self.units[items.indices]
+        self.item_units = row_sizes(items)
+        items.data /= np.repeat(self.item_units, np.diff(items.indptr))
+        self.items, self.rows = items, items[self.n :]
         self.lower, self.upper = lower / self.item_units, upper / self.item_units
         costs *= self.units
         self.cost_unit, self.follower_cost_unit = cost_size(costs[0]), cost_size(costs[1])
         self.cost: Array = costs[0] / self.cost_unit
         self.follower_cost: Array = costs[1, self.nx :] / self.follower_cost_unit
         self._sign, self._constant = leader.sign, leader.constant
-        self.items = sparse.vstack([sparse.eye_array(self.n), rows], format="csr")
         self._find_pairs(first_follower_row=self.n + leader.rows.shape[0])
 
     def _find_pairs(self, first_follower_row: int) -> None:
@@ -106,3 +105,12 @@ class Form:
     ) -> Claim:
         x, y = (None, None) if z is None else self.point(z)
         return Claim(status, x, y, self.F(bound) if np.isfinite(bound) else None, message, stats)
+
+
+def _under_identity(first: sparse.csr_array, second: sparse.csr_array) -> sparse.csr_array:
+    """Stacked by hand: SciPy's `vstack` takes as long as solving a small problem does."""
+    n = first.shape[1]
+    data = np.concatenate([np.ones(n), first.data, second.data])
+    columns = np.concatenate([np.arange(n), first.indices, second.indices])
+    starts = np.concatenate([np.arange(n), n + first.indptr[:-1], n + first.nnz + second.indptr])
+    return sparse.csr_array((data, columns, starts), shape=(len(starts) - 1, n))

@@ -10,25 +10,24 @@ ROUNDS = 10
 FAR_BOUND, FAR_SIDE = 1e6, 1e8
 
 
-def column_scales(rows: sparse.csr_array, lower: Array, upper: Array, costs: Array, integer: Mask) -> Array:
-    """Geometric scaling of the rows, bounds and costs. `lower` and `upper` run over columns, then rows."""
-    n = rows.shape[1]
-    items = sparse.vstack([sparse.eye_array(n), rows], format="csr")
+def column_scales(items: sparse.csr_array, lower: Array, upper: Array, costs: Array, integer: Mask) -> Array:
+    """Geometric scaling of the items (columns, then rows), their bounds and the costs."""
+    (count, n), lengths = items.shape, np.diff(items.indptr)
     sides = np.abs([lower, upper])
-    far = np.where(np.diff(items.indptr) == 1, FAR_BOUND, FAR_SIDE) * row_sizes(items)
+    far = np.where(lengths == 1, FAR_BOUND, FAR_SIDE) * row_sizes(items)
     side = np.where(sides < far, sides, 0.0).max(axis=0)
     # The sides are a last column whose scale is 1. Scales are powers of two, so scaling rounds nothing.
-    logs = sparse.block_array([[items, side[:, None]], [sparse.csr_array(costs), None]], format="csr")
-    logs.eliminate_zeros()
-    pattern = logs.copy()
-    pattern.data, logs.data = np.ones(logs.nnz), np.log2(np.abs(logs.data))
-    row_total, row_count = logs.sum(axis=1), np.maximum(1, pattern.sum(axis=1))
-    column_total, column_count = logs.sum(axis=0), np.maximum(1, pattern.sum(axis=0))
-    transposed = pattern.T.tocsr()
-    column: Array = np.zeros(n + 1)
+    sided, (cost_rows, cost_columns) = side.nonzero()[0], costs.nonzero()
+    i = np.concatenate([np.repeat(np.arange(count), lengths), sided, count + cost_rows])
+    j = np.concatenate([items.indices, np.full(len(sided), n), cost_columns])
+    logs = np.log2(np.abs(np.concatenate([items.data, side[sided], costs[cost_rows, cost_columns]])))
+    height, width = count + len(costs), n + 1
+    row_total, row_count = np.bincount(i, logs, height), np.maximum(1, np.bincount(i, minlength=height))
+    column_total, column_count = np.bincount(j, logs, width), np.maximum(1, np.bincount(j, minlength=width))
+    column: Array = np.zeros(width)
     for _ in range(ROUNDS):
-        row = -(row_total + pattern @ column) / row_count
-        column = -(column_total + transposed @ row) / column_count
+        row = -(row_total + np.bincount(i, column[j], height)) / row_count
+        column = -(column_total + np.bincount(j, row[i], width)) / column_count
     scales: Array = np.where(integer, 1.0, np.exp2(np.round(column[:-1] - column[-1])))
     return scales
 

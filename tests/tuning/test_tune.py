@@ -95,8 +95,8 @@ def test_the_split_is_seeded_and_shares_nothing():
 
 @pytest.mark.parametrize("choice", ["space=memetic", "solvers=[memetic]"])
 def test_a_space_by_name_with_overrides(choice):
-    plan = make_plan(None, [choice, "solvers.memetic.noise=1", "space.parameters.population.high=9"])
-    assert (plan.defaults.spec.parameters["noise"], plan.defaults.spec.parameters["evaluations"]) == (1, 500)
+    plan = make_plan(None, [choice, "solvers.memetic.noise=0.3", "space.parameters.population.high=9"])
+    assert (plan.defaults.spec.parameters["noise"], plan.defaults.spec.parameters["evaluations"]) == (0.3, 500)
     assert "noise" not in plan.distributions and plan.distributions["population"].high == 9
 
 
