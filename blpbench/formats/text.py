@@ -24,6 +24,7 @@ _DECLARED = re.compile(rb"^[#*\\].{0,20}?coding\s*[:=]\s*([-\w.]+)", re.IGNORECA
 _SPACES = re.compile("[\xa0\u2000-\u200a\u202f\u205f\u3000\x0c]")
 _INVISIBLE = re.compile("[\ufeff\u200b\u200e\u200f\u2060\u202a-\u202e\xad]")
 _CONTROL = re.compile("[\x00-\x08\x0b\x0e-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
+_FENCED = re.compile(r"(\s*+)```\w*+ *+(\n.*\n) *```\s*", re.DOTALL)
 NUMBER = r"(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
 _SIGNED_NUMBER = re.compile(rf"[-+]?{NUMBER}")
 
@@ -39,6 +40,8 @@ def read_text(path: Path, max_bytes: int = MAX_BYTES) -> str:
     if not text.isascii():
         text = unicodedata.normalize("NFC", _INVISIBLE.sub("", text))
     text = _SPACES.sub(" ", text)
+    if fenced := _FENCED.fullmatch(text):  # copied from a README or a chat
+        text = fenced[1] + fenced[2]
     if control := _CONTROL.search(text):
         cause = f"control character {control[0]!r}: this is not a text file"
         raise FileError(path, line_at(text, control.start()), cause)

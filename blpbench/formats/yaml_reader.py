@@ -16,7 +16,7 @@ from blpbench.formats.expression import Row, canonical_name, parse_expression, p
 from blpbench.formats.pair_files import split_name
 from blpbench.formats.text import parse_number, read_text
 from blpbench.formats.yaml_tree import Node, parse_tree
-from blpbench.formats.yaml_typing import mend, restore
+from blpbench.formats.yaml_typing import mend, restore, tab_widths
 from blpbench.problem import INFINITE_BOUND, Known, Level, Problem
 
 FORMAT_VERSION = 1
@@ -43,7 +43,14 @@ def read_yaml(path: Path) -> Problem:
 
 
 def parse_yaml(text: str, path: Path) -> Problem:
-    return _Reader(path).problem(parse_tree(mend(text), path))
+    # Each level has keys of its own, so a wrong width gives an error and not another problem.
+    errors = []
+    for width in tab_widths(text):
+        try:
+            return _Reader(path).problem(parse_tree(mend(text, width), path))
+        except FileError as error:
+            errors.append(error)
+    raise max(errors, key=lambda error: ("not valid YAML" not in error.cause, error.line or 0))
 
 
 class _Reader:

@@ -15,8 +15,13 @@ _FREE_TEXT = re.compile(r"^ *[\"']?(?:name|source|note)[\"']? *:[ \t]+[^\[{\s]",
 _SMART_QUOTES = re.compile(r"^( *(?:-|\w+:) +)[“‘](.*)[”’] *$")
 
 
-def mend(text: str) -> str:
-    text = _INDENT.sub(lambda indent: indent[0].expandtabs(8), text)
+def tab_widths(text: str) -> tuple[int, ...]:
+    """What a tab may have looked like beside lines that are indented with spaces."""
+    return (8, 4, 2) if "\t" in text and _INDENT.search(text) else (8,)
+
+
+def mend(text: str, tab_width: int) -> str:
+    text = _INDENT.sub(lambda indent: indent[0].expandtabs(tab_width), text)
     text = _LEADING_MINUS.sub(r"\1-", _TIGHT_KEY.sub(r"\1: ", text))
     return "\n".join(_mend_line(line) for line in text.split("\n"))
 

@@ -17,6 +17,7 @@ def _as_texts(value: Any) -> Any:
 def _as_seeds(value: Any) -> Any:
     if isinstance(value, list | tuple):
         return list(dict.fromkeys(value))
+    value = int(value) if isinstance(value, str) and value.isdecimal() else value
     if type(value) is not int or not 1 <= value <= MAX_RUNS:
         raise ValueError(f"it should be a count from 1 to {MAX_RUNS:,}, or a list of seeds")
     return list(range(value))

@@ -47,6 +47,8 @@ def test_the_clean_file():
         ("[0, 10]", "[0, 1e1]"),
         ("[y]", "{y: [0, null]}"),
         ("  ", "\t"),
+        ("  maximize", "\tmaximize"),
+        (CLEAN, f"```yaml\n{CLEAN}```\n"),
         (" <= ", "\u00a0<=\u00a0"),
     ],
 )
