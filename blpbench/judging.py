@@ -103,7 +103,7 @@ def _contradiction(problem: Problem, result: Result) -> str:
     status, F, claimed, sign = result.status, result.F, result.claimed, problem.leader.sign
     if status == Status.OPTIMAL:
         if F is None or claimed is None or not claimed.bilevel_feasible:
-            return f"its point is not bilevel feasible ({result.message})"
+            return _join("its point is not bilevel feasible", result.message)
         if abs(relative_gap(F, claimed.F, sign)) > GAP_TOLERANCE:
             return f"at its x the verified F is {F:.10g}, not {claimed.F:.10g}"
     if status == Status.INFEASIBLE and F is not None:

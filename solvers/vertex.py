@@ -12,7 +12,7 @@ from blpbench.solver import Claim, Run, Solver, Status
 from .common.dual import FollowerDual
 from .common.form import Form
 from .common.lp import Outcome, OutOfTime
-from .common.polyhedron import MAX_ENTRIES, Polyhedron
+from .common.polyhedron import MAX_ENTRIES, LostAccuracy, Polyhedron
 from .common.relaxation import Relaxation
 
 
@@ -32,6 +32,8 @@ class Vertex(Solver):
             return self._walk(form, run)
         except OutOfTime:
             return Claim(Status.NO_SOLUTION, message="time limit")
+        except LostAccuracy:
+            return Claim(Status.NO_SOLUTION, message="no proof: rounding errors grew too large")
 
     def _walk(self, form: Form, run: Run) -> Claim:
         relaxation, dual = Relaxation(form, run), FollowerDual(form, run)

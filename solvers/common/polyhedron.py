@@ -14,6 +14,14 @@ _PIVOT = 1e-9
 # Dense tableaus stop being practical here.
 MAX_ENTRIES = 1_000_000
 
+# Past this, a basis's inverse has too few correct digits to tell which edges leave its vertex.
+_LARGEST_INVERSE = 1e11
+_LARGEST_BREACH = 1e-7
+
+
+class LostAccuracy(Exception):
+    """The walk may have missed a vertex, so it proves nothing."""
+
 
 class Polyhedron:
     """{z : lower <= items @ z <= upper}, around a point of it, as {t : G t <= h} with z = origin + frame @ t.
@@ -56,13 +64,15 @@ class Polyhedron:
             key = heapq.heappop(waiting)[1]
             flags = np.frombuffer(key.to_bytes(len(h) // 8 + 1, "little"), np.uint8)
             basis = np.unpackbits(flags, bitorder="little").nonzero()[0]
-            inverse = np.linalg.inv(G[basis])
+            inverse = _inverse(G[basis])
             t = inverse @ h[basis]
+            slack = h - G @ t
+            if slack.min() < -_LARGEST_BREACH * (1 + np.abs(t).max()):
+                raise LostAccuracy
             yield self.origin + self.frame @ t
 
             rates = -G @ inverse  # how fast each slack falls along each edge
             rates[basis] = 0.0
-            slack = h - G @ t
             slack[slack < ZERO] = 0.0
             blocks = rates > _PIVOT
             divisor = np.where(blocks, rates, 1.0)
@@ -92,6 +102,16 @@ class Polyhedron:
         order = linalg.qr(self.G[tight].T, mode="r", pivoting=True)[1]
         basis: Indices = tight[order[: self.G.shape[1]]]
         return basis
+
+
+def _inverse(basis: Array) -> Array:
+    try:
+        inverse = np.asarray(np.linalg.inv(basis), float)
+    except np.linalg.LinAlgError:
+        raise LostAccuracy from None
+    if np.abs(inverse).max() > _LARGEST_INVERSE:
+        raise LostAccuracy
+    return inverse
 
 
 def _null_space(rows: Array) -> Array:

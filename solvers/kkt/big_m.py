@@ -1,5 +1,6 @@
 """Bounds on each pair's slack and multiplier: proven where that can be done, else guessed."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 from itertools import islice
 
@@ -11,7 +12,7 @@ from blpbench.solver import Run
 from ..common.dual import FollowerDual
 from ..common.form import Form
 from ..common.lp import Lp, Outcome, OutOfTime
-from ..common.polyhedron import Polyhedron
+from ..common.polyhedron import LostAccuracy, Polyhedron
 from ..common.relaxation import Relaxation
 
 # In scaled units. Past the second, the MIP's tolerances can hide a point, so such a bound proves nothing.
@@ -59,12 +60,13 @@ def _multiplier_bounds(form: Form, run: Run, max_vertices: int) -> Array:
         items = np.vstack([np.eye(dual.n), form.gradients.T.toarray()])
         walk = Polyhedron(items, dual.lower, dual.upper, dual.point()).vertices(np.zeros(dual.n))
         largest = np.zeros(form.pairs)
-        for vertex in islice(walk, max_vertices):
-            if run.expired():
-                raise OutOfTime
-            largest = np.maximum(largest, vertex[: form.pairs])
-        if next(walk, None) is None:
-            return largest
+        with suppress(LostAccuracy):
+            for vertex in islice(walk, max_vertices):
+                if run.expired():
+                    raise OutOfTime
+                largest = np.maximum(largest, vertex[: form.pairs])
+            if next(walk, None) is None:
+                return largest
     return np.array([_maximum(dual, np.eye(1, dual.n, k)[0], run) for k in range(form.pairs)])
 
 

@@ -8,7 +8,7 @@ import pytest
 
 import blpbench
 from support.brute_force import brute_force
-from support.tiny import rescaled, tiny_problem
+from support.tiny import mixed_scale_problem, rescaled, tiny_problem
 
 COUNT, BATCH = int(os.environ.get("BLPBENCH_TINY_PROBLEMS", 300)), 50
 
@@ -45,6 +45,17 @@ def test_kkt_does_not_trust_one_mip_solve():
     """Without presolve, HiGHS 1.16 calls this problem's MIP infeasible."""
     problem = tiny_problem(3917)
     assert_right(rescaled(problem, 3917), brute_force(problem), "kkt", must_prove=True)
+
+
+@pytest.mark.parametrize("seed", [89, 333, 381, 477])
+def test_a_singular_basis_of_the_dual_does_not_stop_kkt(seed):
+    problem = mixed_scale_problem(seed)
+    assert pytest.approx(blpbench.solve(problem, "bnb").F) == blpbench.solve(problem, "kkt").F
+
+
+@pytest.mark.parametrize("seed", [699, 2263, 2913])
+def test_vertex_gives_no_proof_once_rounding_takes_it_off_the_polyhedron(seed):
+    assert blpbench.solve(mixed_scale_problem(seed), "vertex").status in ("no_solution", "infeasible", "optimal")
 
 
 def test_the_tiny_problems_are_of_every_kind():

@@ -21,10 +21,7 @@ def tiny_problem(seed):
     def rows(count):
         """Most pass through or near one point, which makes degenerate vertices."""
         matrix, kind = coefficients(count, nx + ny), rng.choice(4, count, p=[0.5, 0.28, 0.12, 0.1])
-        centre, room = matrix @ inside, rng.choice([0, 1, 3, 6], count)
-        lower = np.select([kind == 0, kind == 2], [-np.inf, centre], centre - room)
-        upper = np.select([kind == 1, kind == 2], [np.inf, centre], centre + room)
-        return matrix[:, :nx], matrix[:, nx:], lower, upper
+        return _rows_around(inside, nx, matrix, kind, rng.choice([0, 1, 3, 6], count))
 
     def bounds(count):
         return np.array([BOUNDS[k] for k in rng.choice(6, count, p=[0.3, 0.35, 0.18, 0.1, 0.05, 0.02])]).reshape(-1, 2)
@@ -41,6 +38,39 @@ def tiny_problem(seed):
         integer=integer,
         senses=tuple(map(str, rng.choice(["min", "max"], 2))),
     )
+
+
+def mixed_scale_problem(seed):
+    """Coefficients from 0.01 to 50,000 in one row, which no scaling can even out."""
+    rng = np.random.RandomState(seed)
+    nx, ny, height = rng.randint(2, 8, 3)
+    inside = rng.randint(0, 3, nx + ny)
+
+    def coefficients(*shape):
+        digits = rng.randint(-5, 6, shape) * (rng.rand(*shape) < 0.6)
+        return digits * 10.0 ** rng.choice([0, 0, 0, 0, 0, 0, 2, -2, 4], shape)
+
+    def rows(count):
+        matrix, kind = coefficients(count, nx + ny), rng.choice(3, count, p=[0.6, 0.28, 0.12])
+        return _rows_around(inside, nx, matrix, kind, rng.choice([0, 1, 5], count))
+
+    A1, A2, lower, upper = rows(height)
+    return from_arrays(
+        *(coefficients(nx), coefficients(ny), None, coefficients(ny), A1, A2, upper),
+        b_lower=lower,
+        leader_rows=rows(rng.randint(3)),
+        x_bounds=(0, 10),
+        y_bounds=(0, rng.choice([10, 10, np.inf], ny)),
+        integer=[0] if seed % 5 == 0 else [],
+    )
+
+
+def _rows_around(point, nx, matrix, kind, room):
+    """Kinds 0 to 3 are <=, >=, == and a range."""
+    centre = matrix @ point
+    lower = np.select([kind == 0, kind == 2], [-np.inf, centre], centre - room)
+    upper = np.select([kind == 1, kind == 2], [np.inf, centre], centre + room)
+    return matrix[:, :nx], matrix[:, nx:], lower, upper
 
 
 def rescaled(problem, seed):
