@@ -1,5 +1,6 @@
 """Where the store is. Imports no MLflow."""
 
+import json
 import os
 import re
 from pathlib import Path
@@ -12,6 +13,11 @@ QUIET_MLFLOW = {
     "MLFLOW_LOGGING_LEVEL": "ERROR",
     "MLFLOW_SUPPRESS_PRINTING_URL_TO_STDOUT": "true",
 }
+# A saved view of the runs table, kept as a tag of the experiment. MLflow's own view shows no metrics.
+VIEW_NAME = "blpbench"
+_COLUMNS = {"params": "solver instance seed", "metrics": "F f runtime claimed_F gap score", "tags": "status"}
+VIEW_TAG = f"mlflow.sharedViewState.{VIEW_NAME}"
+VIEW = json.dumps({"selectedColumns": [f"{kind}.`{key}`" for kind, keys in _COLUMNS.items() for key in keys.split()]})
 
 
 def store_uri(given: str | None = None) -> str:
@@ -42,5 +48,6 @@ def shown(uri: str) -> str:
 
 
 def runs_page(server: str, experiment_id: str) -> str:
-    """Without the query, the UI opens on a GenAI page that shows no runs."""
-    return f"{shown(server).rstrip('/')}/#/experiments/{experiment_id}/runs?workflowType=machine_learning"
+    """Without `workflowType`, the UI opens on a GenAI page that shows no runs."""
+    query = f"workflowType=machine_learning&viewStateShareKey={VIEW_NAME}"
+    return f"{shown(server).rstrip('/')}/#/experiments/{experiment_id}/runs?{query}"

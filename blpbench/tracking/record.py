@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 from blpbench.formats.yaml_writer import to_yaml
-from blpbench.result import Result, TracePoint, to_plain
+from blpbench.result import GAP_TOLERANCE, Result, TracePoint, to_plain
 from blpbench.solver import Status
 from blpbench.tracking import keys
 
@@ -84,7 +84,9 @@ def portable(path: str | None) -> str | None:
 
 
 def _metrics(result: Result, known_F: float | None) -> list[tuple[str, float, int, int]]:
-    values = {"F": result.F, "f": result.f, "runtime": result.runtime, "gap": result.gap, "bound": result.bound}
+    # The UI cuts 3.57e-11 to "3.57…", so a gap within the tolerance is stored as 0.
+    gap = result.gap if result.gap is None or abs(result.gap) > GAP_TOLERANCE else 0.0
+    values = {"F": result.F, "f": result.f, "runtime": result.runtime, "gap": gap, "bound": result.bound}
     values |= {"known_F": known_F, "pessimistic_F": result.pessimistic_F}
     if claimed := result.claimed:
         values |= {"claimed_F": claimed.F, "claimed_f": claimed.f}

@@ -61,6 +61,8 @@ class Store:
                     self._create_experiment(name)
                 experiment = self.client.get_experiment_by_name(name)
                 assert experiment is not None
+                if location.VIEW_TAG not in experiment.tags and experiment.lifecycle_stage == "active":
+                    self.client.set_experiment_tag(experiment.experiment_id, location.VIEW_TAG, location.VIEW)
             if experiment.lifecycle_stage != "active":
                 raise StoreError(
                     f"{self.name}: the experiment {quoted(name)} is deleted; restore it, or set experiment="
@@ -194,7 +196,8 @@ class Store:
     def _create_experiment(self, name: str) -> None:
         artifacts = (self.path.parent / "mlartifacts" / uuid.uuid4().hex[:8]).as_uri() if self.path else None
         try:
-            self.client.create_experiment(name, artifacts, {"mlflow.experimentKind": "custom_model_development"})
+            tags = {"mlflow.experimentKind": "custom_model_development", location.VIEW_TAG: location.VIEW}
+            self.client.create_experiment(name, artifacts, tags)
         except MlflowException:
             if self.client.get_experiment_by_name(name) is None:  # else another command was first
                 raise
