@@ -1,0 +1,57 @@
+"""Follows each page as a new user would, in an empty folder."""
+
+import re
+import shlex
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import blpbench
+
+ROOT = Path(__file__).parent.parent
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+# A block is a file if the line before it names one.
+BLOCK = re.compile(r"(?:^`([\w./]+)`:\n\n)?^```(\w*)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
+# Other tests, or CI itself, run the full-size jobs; here they are cut down.
+SHORTER = {
+    "blpbench run": " instances=hansen_1992",
+    "blpbench run paper": " seeds=1",
+    "blpbench tune trials=20": " instances=paper solvers.ga.generations=2 seeds=1",
+}
+
+
+def follow(page, cli):
+    for name, language, text in BLOCK.findall((ROOT / "docs" / page).read_text(encoding="utf-8")):
+        if name:
+            Path(name).parent.mkdir(exist_ok=True)
+            Path(name).write_text(text, encoding="utf-8")
+        elif language == "python":
+            subprocess.run([sys.executable, "-c", text], check=True)
+        elif language == "sh":
+            for line in text.splitlines():
+                assert "KNOWN ANSWER IS WRONG" not in cli(*shlex.split(line + SHORTER.get(line, ""))[1:])
+
+
+@pytest.mark.parametrize(
+    "page", ["running", "cluster", "reports", "tuning", "verifier", "solvers", "formats", "library", "python", "paper"]
+)
+def test_every_command_works(cli, store, page):
+    follow(f"{page}.md", cli)
+
+
+def test_a_users_solver_and_problem_reach_the_report(cli, store):
+    follow("own-work.md", cli)
+    assert re.search(r"\| capacity \| 13\.5\\\* \| 13\.5 \| [\d.]+ \|", Path("report/report.md").read_text(encoding="utf-8"))
+    assert set(blpbench.results("tuned")["solver"]) == {"search"}
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    for target, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", page.read_text(encoding="utf-8")):
+        path = page.parent / target if target else page
+        assert path.exists(), target
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", path.read_text(encoding="utf-8"), re.MULTILINE)
+            assert anchor in [heading.lower().replace(" ", "-") for heading in headings]
