@@ -61,7 +61,7 @@ def memory() -> None:
 
     threading.Thread(target=watch, daemon=True).start()
     with empty_folder():
-        runs = blpbench.run(solvers="bnb", instances="opposed:120:100", time_limit=600, workers=1)
+        runs = blpbench.run(solvers="bnb", instances="opposed:160:100", time_limit=600, workers=1)
     print(runs[["instance", "status", "F", "bound", "runtime"]].to_string(index=False))
     show("bnb's worker at its peak / 1 GB", peak, 1024, "MB")
 

@@ -1,5 +1,8 @@
 """Whole `blpbench run` commands, start-up included: workers, overhead, growth and resuming."""
 
+import subprocess
+import sys
+from functools import partial
 from pathlib import Path
 
 from benchmarks.measuring import command, empty_folder, run_parts, seconds, show
@@ -27,12 +30,27 @@ def trivial_sweep(runs: int) -> list[str]:
 
 
 def workers() -> None:
-    work = ["solvers=[memetic]", "instances=opposed_40", "seeds=40", "solvers.memetic.evaluations=8000"]
+    """Two virtual cores may be one real core, so the machine's own speed-up is shown beside ours."""
+    sweep = ["run", "solvers=[memetic]", "instances=opposed_40", "seeds=40", "solvers.memetic.evaluations=16000"]
     times = {}
     for count in (1, 2):
         with empty_folder():
-            times[count] = run(*work, "time_limit=null", f"workers={count}")[0]
+            Store(create=True)
+            times[count] = seconds(partial(at_once, 1, *sweep, "time_limit=null", f"workers={count}"))
     show("1 worker / 2 workers", times[1], times[2])
+    solve = ["solve", "opposed_40", "--solver", "memetic", "evaluations=80000"]
+    show(
+        "two bare solves, in turn / at once",
+        2 * seconds(partial(at_once, 1, *solve)),
+        seconds(partial(at_once, 2, *solve)),
+    )
+
+
+def at_once(copies: int, *arguments: str) -> None:
+    line = [sys.executable, "-m", "blpbench", *arguments]
+    children = [subprocess.Popen(line, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) for _ in range(copies)]
+    if max(abs(child.wait()) for child in children):
+        raise SystemExit(f"failed: blpbench {' '.join(arguments)}")
 
 
 def overhead() -> None:
