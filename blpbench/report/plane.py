@@ -25,9 +25,14 @@ class Plane:
         self.region = _clip(self.follower_region, coupling)
         wish = problem.follower.sign * problem.follower.cost[1]
         self.indifferent = bool(wish == 0)
+        vertical = _EPSILON * (right - left)
         # The follower goes to the upper or the lower edge of its own region.
         edges = [np.array(edge) for edge in pairwise([*self.follower_region, *self.follower_region[:1]])]
-        self.reaction = [edge for edge in edges if wish * (edge[0, 0] - edge[1, 0]) > 0 and not self._on_frame(edge, 1)]
+        self.reaction = [
+            edge
+            for edge in edges
+            if np.sign(wish) * (edge[0, 0] - edge[1, 0]) > vertical and not self._on_frame(edge, 1)
+        ]
         self.admissible = [cut for edge in self.reaction if len(cut := _clip(edge, coupling))]
 
     def high_point(self) -> Array | None:
