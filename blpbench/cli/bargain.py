@@ -22,11 +22,12 @@ def main(options: argparse.Namespace) -> int:
     from blpbench.library import load
     from blpbench.report import frontier, terminal
     from blpbench.result import to_plain
+    from blpbench.tracking.row import instance_label
 
     if options.plot and options.plot.suffix.lower() not in (".png", ".pdf"):
         raise FileError(options.plot, None, "a plot ends in .png or .pdf")
     problem = load(options.problem, options.relax)
-    name = problem.name + " (relaxed)" * problem.relaxed
+    name = instance_label(problem.name, problem.relaxed)
     with common.stdout_to_stderr():
         deals = bargain(problem, options.weight, options.time_limit)
     if options.json:

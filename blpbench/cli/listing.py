@@ -17,6 +17,7 @@ def main(options: argparse.Namespace) -> int:
     from blpbench.report import terminal
     from blpbench.report.table import Cell, Column, Table
     from blpbench.running.compose import EXPERIMENTS, named_experiments
+    from blpbench.tracking.row import instance_label
 
     words = options.what or ["instances", "solvers", "experiments"]
     if selections := [
@@ -31,7 +32,7 @@ def main(options: argparse.Namespace) -> int:
             rows.append(
                 [
                     suite_of.get(instance.spec, ""),
-                    p.name + " (relaxed)" * p.relaxed,
+                    instance_label(p.name, p.relaxed),
                     p.nx,
                     p.ny,
                     count,

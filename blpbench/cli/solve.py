@@ -24,6 +24,7 @@ def main(options: argparse.Namespace) -> int:
     from blpbench.registry import find_solver
     from blpbench.solver import Status
     from blpbench.solving import solve
+    from blpbench.tracking.row import instance_label
 
     problem = load(options.problem, options.relax)
     with common.stdout_to_stderr():
@@ -32,7 +33,7 @@ def main(options: argparse.Namespace) -> int:
     if options.json:
         print(json.dumps(result.to_dict(), allow_nan=False))
     else:
-        fields: dict[str, object] = {"problem": problem.name + " (relaxed)" * problem.relaxed, "solver": options.solver}
+        fields: dict[str, object] = {"problem": instance_label(problem.name, problem.relaxed), "solver": options.solver}
         fields |= {"status": result.status, "message": result.message, "F": result.F, "f": result.f}
         if result.claimed and not result.claimed.bilevel_feasible:
             fields["claimed F"] = f"{result.claimed.F:.10g} (not bilevel feasible)"

@@ -1,6 +1,5 @@
 """Assembles the benchmark report."""
 
-import json
 from pathlib import Path
 
 from blpbench.report import canvas, curves, geometry, summary
@@ -43,9 +42,9 @@ def write_report(data: Dataset, folder: Path, max_geometry: int) -> Document:
 def provenance(data: Dataset) -> list[str]:
     limits = sorted({"none" if row.time_limit is None else f"{row.time_limit:g} s" for row in data.rows})
     notes = [f"Time limit: {', '.join(limits)}; one thread a run."]
-    notes += [f"Hardware: {hardware}." for hardware in sorted({row.hardware for row in data.rows if row.hardware})]
-    for text in sorted({row.versions for row in data.rows if row.versions}):
-        notes.append("Versions: " + ", ".join(f"{name} {version}" for name, version in json.loads(text).items()) + ".")
+    notes += [f"Hardware: {hardware}." for hardware in data.hardware]
+    for versions in data.versions:
+        notes.append("Versions: " + ", ".join(f"{name} {version}" for name, version in versions.items()) + ".")
     return [*notes, "To run it all again: blpbench reproduce manifest.json"]
 
 

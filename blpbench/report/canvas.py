@@ -20,6 +20,7 @@ _COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#
 _DASHES = ("-", "--", "-.", ":")
 _MARKERS = ("o", "s", "^", "D", "v", "P", "X", "<")
 MAX_SERIES = 16
+STAR: dict[str, Any] = {"marker": "*", "color": "#1C2330", "markerfacecolor": "#F0E442", "linestyle": ""}
 _STYLE: dict[Any, Any] = {
     "font.size": 9,
     "axes.spines.top": False,

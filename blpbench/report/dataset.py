@@ -1,5 +1,6 @@
 """The runs that count, each once, with notes on all that was set aside."""
 
+import json
 import re
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
@@ -8,9 +9,10 @@ from dataclasses import dataclass, replace
 from blpbench.errors import InputError, quoted
 from blpbench.report.labels import instance_labels, method_labels, settings_of
 from blpbench.result import GAP_TOLERANCE, relative_gap
+from blpbench.solver import Status
 from blpbench.tracking.row import Row
 
-PROOFS = ("optimal", "infeasible", "unbounded")
+PROOFS = tuple(status for status in Status if status.is_proof)
 
 
 @dataclass(frozen=True)
@@ -63,6 +65,8 @@ class Dataset:
             if (instance, method) in cells
         }
         self.rows = [row for runs in self.cells.values() for row in runs]
+        self.hardware = sorted({row.hardware for row in self.rows if row.hardware})
+        self.versions = [json.loads(text) for text in sorted({row.versions for row in self.rows if row.versions})]
         self._add_notes()
 
     def runs_of(self, method: str) -> dict[str, list[Row]]:
@@ -124,8 +128,8 @@ class Dataset:
             self.notes.append(f"{failed} runs failed. They count as unsolved.")
         if len(self.cells) < len(self.instances) * len(self.methods):
             self.notes.append("Not every method ran on every instance, so the methods' averages cover different sets.")
-        if len(machines := sorted({row.hardware for row in self.rows if row.hardware})) > 1:
-            self.alarms.append(f"Times come from different hardware, and do not compare: {'; '.join(machines)}.")
+        if len(self.hardware) > 1:
+            self.alarms.append(f"Times come from different hardware, and do not compare: {'; '.join(self.hardware)}.")
 
 
 def read_dataset(uri: str | None, experiments: Sequence[str], filter_string: str) -> Dataset:

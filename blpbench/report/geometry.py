@@ -2,6 +2,7 @@
 
 import textwrap
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from matplotlib.artist import Artist
@@ -77,24 +78,9 @@ def _draw_problem(axes: Axes, plane: Plane, best_F: float | None) -> list[tuple[
     if (high_point := plane.high_point()) is not None:
         entries.append((axes.plot(*high_point, "x", color="#1C2330", markersize=8, zorder=6)[0], "high point"))
     if (optimum := plane.optimum(best_F)) is not None:
-        star = axes.plot(
-            *optimum, "*", color="#1C2330", markerfacecolor="#F0E442", markersize=22, markeredgewidth=0.6, zorder=3
-        )
-        entries.append(
-            (
-                Line2D(
-                    [],
-                    [],
-                    color=star[0].get_color(),
-                    marker="*",
-                    markerfacecolor="#F0E442",
-                    markersize=12,
-                    markeredgewidth=0.6,
-                    linestyle="",
-                ),
-                f"optimum, F = {best_F:.5g}",
-            )
-        )
+        star: dict[str, Any] = canvas.STAR | {"markeredgewidth": 0.6}
+        axes.plot(*optimum, **star, markersize=22, zorder=3)
+        entries.append((Line2D([], [], **star, markersize=12), f"optimum, F = {best_F:.5g}"))
     return entries
 
 

@@ -68,8 +68,8 @@ def manifest_text(data: Dataset) -> str:
         "format_version": MANIFEST_VERSION,
         "experiment": data.title,
         "filter": data.filter_string,
-        "versions": [json.loads(text) for text in sorted({row.versions for row in data.rows if row.versions})],
-        "hardware": sorted({row.hardware for row in data.rows if row.hardware}),
+        "versions": data.versions,
+        "hardware": data.hardware,
         "methods": methods,
         "instances": instances,
     }

@@ -19,7 +19,7 @@ from omegaconf.errors import OmegaConfBaseException
 
 from blpbench.errors import FileError, InputError, quoted, suggestion
 from blpbench.formats.config_file import read_config
-from blpbench.registry import SolverSpec, builtin_solvers, find_solver
+from blpbench.registry import CONF, SolverSpec, builtin_solvers, find_solver
 from blpbench.running.overrides import Overrides
 
 EXPERIMENTS = Path(str(resources.files("blpbench.experiments")))
@@ -155,10 +155,9 @@ class Composer:
                         advice = suggestion(parts[2], parameters)
                         return InputError(f"solver {parts[1]} has no parameter {quoted(parts[2])}{advice}")
                 return InputError(f"{key} is set, but {quoted(parts[1])} is not among the solvers")
-            folder = Path(str(resources.files("blpbench.conf")))
             keys = [
-                *read_config(folder / f"{self.base}.yaml"),
-                *read_config(folder / "base.yaml"),
+                *read_config(CONF / f"{self.base}.yaml"),
+                *read_config(CONF / "base.yaml"),
                 "solvers",
                 "executor",
             ]

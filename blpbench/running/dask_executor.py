@@ -45,9 +45,8 @@ class DaskExecutor:
             self._client = Client(self._cluster or address, timeout=CONNECT_SECONDS, set_as_default=False)
         except (OSError, ValueError) as error:
             raise BlpbenchError(f"cannot reach the Dask scheduler at {address}: {describe(error)}") from None
-        self.width = max(1, sum(self._client.nthreads().values()))
         # Workers may join later, and an adaptive cluster grows only if it sees a queue.
-        self.window = max(200, 4 * self.width)
+        self.window = max(200, 4 * sum(self._client.nthreads().values()))
         self._waiting: set[Any] = set()
 
     def submit(self, job: Job) -> Future[Finished]:

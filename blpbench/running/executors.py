@@ -14,8 +14,7 @@ from blpbench.running.settings import ExecutorSettings
 
 
 class Executor(Protocol):
-    # How many jobs run at once, and how many to keep submitted.
-    width: int
+    # How many jobs to keep submitted.
     window: int
 
     def submit(self, job: Job) -> Future[Finished]: ...
@@ -57,7 +56,7 @@ class SandboxPerThread:
 
 class LocalExecutor:
     def __init__(self, workers: int) -> None:
-        self.width, self.window = workers, 2 * workers + 8
+        self.window = 2 * workers + 8
         self._sandboxes = SandboxPerThread()
         self._threads = ThreadPoolExecutor(workers)
 

@@ -13,6 +13,7 @@ from blpbench.formats.yaml_writer import to_yaml
 from blpbench.result import GAP_TOLERANCE, Result, TracePoint, to_plain
 from blpbench.solver import Status
 from blpbench.tracking import keys
+from blpbench.tracking.row import instance_label
 
 if TYPE_CHECKING:
     from blpbench.running.job import Finished, Job
@@ -43,7 +44,7 @@ class Record:
 
 def record_of(job: Job, finished: Finished, experiment: str) -> Record:
     problem, spec, result = job.instance.problem, job.method.spec, finished.result
-    label = problem.name + " (relaxed)" * problem.relaxed
+    label = instance_label(problem.name, problem.relaxed)
     params = {"solver": spec.name, "instance": problem.name, "seed": job.seed, "time_limit": job.time_limit}
     method = {"target": spec.target, "parameters": spec.parameters, "folder": portable(spec.folder)}
     tags = {

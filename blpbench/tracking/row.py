@@ -11,6 +11,10 @@ from blpbench.errors import StoreError
 from blpbench.tracking import keys
 
 
+def instance_label(name: str, relaxed: bool) -> str:
+    return name + " (relaxed)" * relaxed
+
+
 @dataclass(slots=True)
 class Row:
     identity: str
@@ -55,7 +59,7 @@ class Row:
 
     @property
     def instance_label(self) -> str:
-        return self.instance + " (relaxed)" * self.relaxed
+        return instance_label(self.instance, self.relaxed)
 
     @property
     def parameters(self) -> Mapping[str, Any]:

@@ -152,12 +152,14 @@ class Store:
             raise StoreError(f"{self.name}: {what}: {cause}") from None
 
     def _log_texts(self, run: Run, texts: Mapping[str, str]) -> None:
-        with tempfile.TemporaryDirectory() if texts else nullcontext("") as folder:
+        if not texts:
+            return
+        with tempfile.TemporaryDirectory() as folder:
             for name, text in texts.items():
                 Path(folder, name).write_text(text, encoding="utf-8")
-            if texts and self.path:  # the client would first read the whole run again, only for this address
+            if self.path:  # the client would first read the whole run again, only for this address
                 get_artifact_repository(run.info.artifact_uri, self.uri).log_artifacts(folder)
-            elif texts:
+            else:
                 self.client.log_artifacts(run.info.run_id, folder)
 
     def _search(self, experiment_ids: Sequence[str], filter_string: str) -> Iterator[StoredRun]:

@@ -41,9 +41,14 @@ def tuned_config(plan: TuningPlan, tuned: SolverSpec, verdict: str) -> str:
 
 
 def tuning_document(
-    plan: TuningPlan, trials: Sequence[FrozenTrial], best: FrozenTrial, held_out: HeldOut, notes: list[str]
+    plan: TuningPlan,
+    trials: Sequence[FrozenTrial],
+    best: FrozenTrial,
+    held_out: HeldOut,
+    data: Dataset,
+    notes: list[str],
 ) -> Document:
-    data, name = Dataset(held_out.rows), plan.defaults.spec.name
+    name = plan.defaults.spec.name
     with canvas.styled():
         search = [plots.history_picture(trials, best), plots.importance_picture(trials, plan.distributions)]
         effects = [plots.effect_picture(trials, best, *entry) for entry in plan.distributions.items()]

@@ -88,11 +88,7 @@ def _draw_trials(
             [t for t in trials if t.state == TrialState.PRUNED],
             canvas.point_style(0) | {"markerfacecolor": "white"},
         ),
-        (
-            "best",
-            [best],
-            {"marker": "*", "color": "#1C2330", "markerfacecolor": "#F0E442", "markersize": 14, "linestyle": ""},
-        ),
+        ("best", [best], canvas.STAR | {"markersize": 14}),
     ]
     entries: list[tuple[Artist, str]] = [
         (axes.axhline(trials[0].user_attrs["score"], **canvas.line_style(1)), "defaults")

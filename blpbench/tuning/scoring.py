@@ -4,7 +4,7 @@ from collections import deque
 from collections.abc import Generator, Iterable, Mapping, Sequence
 from concurrent.futures import Future
 from dataclasses import dataclass
-from itertools import groupby, islice
+from itertools import islice
 from statistics import fmean
 
 from blpbench.library import Instance
@@ -38,10 +38,9 @@ class Scorer:
             rows.close()
 
     def score(self, rows: Iterable[Row], objective: str | None = None) -> float:
-        """The mean over instances of the mean over seeds."""
+        """The mean over one instance's seeds."""
         claimed = (objective or self.plan.settings.objective) == "claimed"
-        groups = groupby(rows, key=lambda row: row.instance_hash)
-        return fmean(fmean(self._score_of(row, claimed) for row in runs) for _, runs in groups)
+        return fmean(self._score_of(row, claimed) for row in rows)
 
     def _score_of(self, row: Row, claimed: bool) -> float:
         F, reference = row.claimed_F if claimed else row.F, self.references[row.instance_hash]

@@ -51,11 +51,10 @@ def tune(plan: TuningPlan, on_progress: Callable[[int, int], None] = lambda done
         tuned = plan.method(best.params)
         comparison = held_out.compare(scorer, tuned)
 
-        notes = _notes(scorer, trials)
-        document = outputs.tuning_document(plan, trials, best, comparison, notes)
+        notes, data = _notes(scorer, trials), Dataset(comparison.rows, settings.experiment)
+        document = outputs.tuning_document(plan, trials, best, comparison, data, notes)
         files = {"tuned.yaml": outputs.tuned_config(plan, tuned.spec, document.summary)}
-        manifest = manifest_text(Dataset(comparison.rows, settings.experiment))
-        write_document(document, Path(settings.out).expanduser(), files | {"manifest.json": manifest})
+        write_document(document, Path(settings.out).expanduser(), files | {"manifest.json": manifest_text(data)})
         before, after = comparison.scores["verified"].mean(axis=1)
         log.conclude({"best_score": best.values[0], "held_out/defaults": before, "held_out/tuned": after}, files)
     return Tuned(document, notes, len(earlier), log.problem)
