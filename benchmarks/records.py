@@ -21,7 +21,7 @@ def solved_records(*arguments: str) -> list[Record]:
 
 
 def log_bare(store: Store, records: Iterable[Record]) -> None:
-    """The fewest calls that store the same data."""
+    """MlflowClient's plain batch calls, which store the same data."""
     from mlflow.entities import Metric, Param, RunTag
 
     client, experiment = store.client, store.experiment_id("blpbench")
