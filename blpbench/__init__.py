@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from blpbench.catalog.generator import generate as generate
     from blpbench.catalog.library import load as load
-    from blpbench.certificates import certify as certify
     from blpbench.errors import BlpbenchError as BlpbenchError
     from blpbench.errors import InputError as InputError
     from blpbench.features import EVERY_FEATURE as EVERY_FEATURE
@@ -20,6 +19,7 @@ if TYPE_CHECKING:
     from blpbench.problem import Problem as Problem
     from blpbench.result import Result as Result
     from blpbench.running.api import run as run
+    from blpbench.running.proving import certify as certify
     from blpbench.running.records.stored_scores import results as results
     from blpbench.running.records.stored_scores import summary as summary
     from blpbench.running.solving import check as check
@@ -38,7 +38,7 @@ __version__ = "0.2.0"
 _HOMES = {
     "formats.arrays": ["from_arrays"],
     "studies.bargaining": ["bargain"],
-    "certificates": ["certify"],
+    "running.proving": ["certify"],
     "formats.pyomo_model": ["from_pyomo"],
     "studies.audit": ["audit"],
     "errors": ["BlpbenchError", "InputError"],

@@ -11,7 +11,6 @@ from blpbench.catalog.library import resolve
 from blpbench.certificates import NoProof, check_file, writer
 from blpbench.exact import faces
 from blpbench.lp import Model
-from blpbench.running.proving import certify
 from support.brute_force import brute_force
 from support.tiny import mixed_scale_problem, tiny_problem
 
@@ -133,4 +132,5 @@ def test_an_integer_follower_is_refused():
 
 
 def test_a_name_or_a_path_stands_for_a_problem():
-    assert [certify(source).F for source in ("wen_hsu_1991", MIXED_UNITS[7])] == [Fraction(936, 11), Fraction(77, 20)]
+    proven = [blpbench.certify(source).F for source in ("wen_hsu_1991", MIXED_UNITS[7])]
+    assert proven == [Fraction(936, 11), Fraction(77, 20)]

@@ -5,10 +5,11 @@ from functools import partialmethod
 import pytest
 
 import blpbench
+from blpbench.box import Box
 from blpbench.certificates import NoProof, writer
 from blpbench.exact.faces import Faces
 from blpbench.exact.numbers import ONE, zeros
-from blpbench.exact.proofs import Answer, Box
+from blpbench.exact.proofs import Answer
 from blpbench.exact.simplex import ExactLP
 from blpbench.exact.tree import Tree
 from support.brute_force import exact_answer
