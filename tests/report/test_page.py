@@ -2,8 +2,6 @@
 
 import csv
 import io
-import os
-import shutil
 from pathlib import Path
 
 import pytest
@@ -19,9 +17,6 @@ from blpbench.scoring.scores import Scores
 from support.contest import contest
 from support.rows import row
 
-CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
-FLAGS = ["--disable-gpu", "--disable-quic", "--no-first-run", "--disable-background-networking"]
-FLAGS += ["--disable-component-update", "--disable-sync"]
 NAMES = [
     "</script><b>bold</b>",
     "<img src=x onerror=alert(1)>",
@@ -29,17 +24,6 @@ NAMES = [
     "[x] \\input{a} <!--",
     "__proto__",
 ]
-
-
-@pytest.fixture(scope="module")
-def browser():
-    playwright = pytest.importorskip("playwright.sync_api")
-    if not CHROMIUM:
-        pytest.skip("Chromium is not installed")
-    with playwright.sync_playwright() as driver:
-        launched = driver.chromium.launch(executable_path=CHROMIUM, args=FLAGS, chromium_sandbox=os.geteuid() != 0)
-        yield launched
-        launched.close()
 
 
 @pytest.fixture

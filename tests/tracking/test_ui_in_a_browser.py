@@ -1,7 +1,5 @@
 """`blpbench ui`, in Chromium."""
 
-import os
-import shutil
 from http.client import HTTPConnection
 
 import pytest
@@ -9,25 +7,16 @@ import pytest
 from support.own_solvers import write_solver
 from support.processes import HOST, free_port, started
 
-CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
-FLAGS = ["--disable-gpu", "--no-first-run", "--disable-background-networking", "--disable-component-update"]
-# No name resolves, so the page can reach nothing but our server.
-FLAGS += [f"--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE {HOST}"]
 BEST_FIRST = ["mine (level=16)", "mine (level=12)", "mine (level=8)"]
 PATIENCE = 120_000
 
 
 @pytest.fixture
-def page():
-    playwright = pytest.importorskip("playwright.sync_api")
-    if not CHROMIUM:
-        pytest.skip("Chromium is not installed")
-    with playwright.sync_playwright() as driver:
-        browser = driver.chromium.launch(executable_path=CHROMIUM, args=FLAGS, chromium_sandbox=os.geteuid() != 0)
-        opened = browser.new_page(viewport={"width": 1900, "height": 900})
-        opened.set_default_timeout(PATIENCE)
-        yield opened
-        browser.close()
+def page(browser):
+    opened = browser.new_page(viewport={"width": 1900, "height": 900})
+    opened.set_default_timeout(PATIENCE)
+    yield opened
+    opened.close()
 
 
 def wait_for_table(page, names, columns):
