@@ -28,6 +28,11 @@ class StoreError(BlpbenchError):
     """The MLflow store cannot be used."""
 
 
+def require_seconds(seconds: float | None, what: str = "the time limit") -> None:
+    if seconds is not None and not seconds > 0:
+        raise InputError(f"{what} must be above 0, not {seconds:g}")
+
+
 def quoted(text: str) -> str:
     """A user's text, short enough for a one-line message."""
     return repr(text if len(text) <= 60 else text[:57] + "...")

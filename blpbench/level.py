@@ -148,7 +148,7 @@ class Level:
 
         Those of `rows` and `products` are in the order of the matrix's `data`. `constant` has one entry.
         """
-        distinct, places = np.unique(self._doubles(part), return_inverse=True)
+        distinct, places = np.unique(self.doubles(part), return_inverse=True)
         rationals = (None if math.isinf(value) else number(*ratio(value)) for value in distinct.tolist())
         values: NDArray[Any] = np.fromiter(rationals, object, len(distinct))[places]
         for position, value in self.corrections(part).items():
@@ -161,7 +161,7 @@ class Level:
 
     def written(self, part: Part) -> list[Number]:
         """As `exact`, but floats stay floats: for writing, and for `Level.of`."""
-        values: list[Number] = self._doubles(part).tolist()
+        values: list[Number] = self.doubles(part).tolist()
         for position, value in self.corrections(part).items():
             values[position] = value
         return values
@@ -189,7 +189,7 @@ class Level:
         terms = self.objective().items()
         return sum((fraction(value) * math.prod(z[j] for j in columns) for columns, value in terms), Fraction(0))
 
-    def _doubles(self, part: Part) -> Array:
+    def doubles(self, part: Part) -> Array:
         values = getattr(self, part)
         if values is None:
             return np.zeros(0)
@@ -197,9 +197,9 @@ class Level:
         return doubles
 
     def _fractions(self, part: Part) -> Iterator[tuple[int, tuple[int, ...], Fraction]]:
-        """Those that still round to their doubles, each with its position in `_doubles` and its place."""
+        """Those that still round to their doubles, each with its position in `doubles` and its place."""
         found = self.fractions.get(part)
-        if not found or not len(doubles := self._doubles(part)):
+        if not found or not len(doubles := self.doubles(part)):
             return
         positions: dict[tuple[int, ...], int]
         if part in ("rows", "products"):

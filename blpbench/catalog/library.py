@@ -13,7 +13,7 @@ from pathlib import Path
 from blpbench import formats
 from blpbench.catalog import standard
 from blpbench.catalog.generator import generate
-from blpbench.errors import InputError, quoted, suggestion
+from blpbench.errors import InputError, joined, quoted, suggestion
 from blpbench.formats import pair_files
 from blpbench.formats.aux_reader import read_aux
 from blpbench.formats.text import Note, first_of
@@ -122,7 +122,7 @@ def _expand(selection: str) -> list[str]:
         causes = [f"{selection}: no problem files (.yaml, .mps/.lp with .aux, or .json) or library instances", lacking]
         if os.path.isdir(path) and any(path.glob("*/*.aux")):
             causes.append(f"for the folders inside it, give {str(Path(selection, '**', '*.aux'))!r}")
-        raise InputError("; ".join(filter(None, causes)))
+        raise InputError(joined(*causes))
     if halves:
         Note(selection, None, f"{lacking}, and was left out").warn()
     return found

@@ -1,14 +1,15 @@
 """A certificate: made, checked, saved and read."""
 
 import json
+import math
 import os
 from dataclasses import dataclass, field
 from fractions import Fraction
 from pathlib import Path
 
 from blpbench.certificates.checker import FORMAT, VERSION, Answer, InvalidProof, check_proof
-from blpbench.certificates.limits import DEFAULT_SECONDS, MAX_BYTES, Deadline, NoProof
-from blpbench.errors import InputError
+from blpbench.certificates.limits import DEFAULT_SECONDS, MAX_BYTES, NoProof
+from blpbench.errors import InputError, require_seconds
 from blpbench.formats.text import read_text, write_texts
 from blpbench.problem import Feature, Problem
 
@@ -34,13 +35,16 @@ def certify(problem: Problem, time_limit: float | None = DEFAULT_SECONDS) -> Cer
     from blpbench.exact.faces import Faces
     from blpbench.exact.numbers import TooCostly, to_fraction
     from blpbench.exact.tree import Tree
+    from blpbench.lp import Countdown
     from blpbench.lp.pairs import PairedProblem
 
     require_provable(problem)
-    deadline, form = Deadline(time_limit), PairedProblem(problem)
+    require_seconds(time_limit)
+    clock = Countdown(time_limit or math.inf, lambda limit: NoProof(f"no proof within the time limit of {limit:g} s"))
+    form = PairedProblem(problem)
     writer, best = Writer(form), None
     try:
-        for point in Tree(Faces(form, deadline.remaining), writer.write).improvements():
+        for point in Tree(Faces(form, clock), writer.write).improvements():
             best = point
     except TooCostly as error:
         raise NoProof(f"too large to prove: {error}") from None

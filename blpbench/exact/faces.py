@@ -7,8 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 from flint import fmpq
 
+from blpbench.box import Box
 from blpbench.exact.numbers import ABOVE_ALL, BELOW_ALL, ZERO, TooCostly, Vector, dot, rational, to_float, zeros
-from blpbench.exact.proofs import Answer, Box
+from blpbench.exact.proofs import Answer
 from blpbench.exact.simplex import ExactLP
 from blpbench.exact.written import box_of, cost_of, rows_of
 from blpbench.lp import AT_LOWER, BASIC, Basis, Clock, Model, Outcome

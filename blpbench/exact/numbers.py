@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable
-from decimal import Decimal
 from fractions import Fraction
 from functools import lru_cache
 from typing import Any
@@ -13,6 +12,8 @@ import numpy as np
 from flint import fmpq, fmpq_mat, fmpz, fmpz_mat
 from numpy.typing import NDArray
 
+from blpbench.box import Box
+from blpbench.numbers import ratio
 from blpbench.problem import Array
 
 Vector = NDArray[Any]
@@ -73,13 +74,9 @@ def rational(value: Any) -> Any:
 
 @lru_cache(maxsize=4096)
 def _shortest_decimal(value: float) -> Any:
-    if not value:
-        return ZERO
     if math.isinf(value):
         return ABOVE_ALL if value > 0 else BELOW_ALL
-    if value.is_integer() and abs(value) < 2**53:
-        return fmpq(int(value))
-    return fmpq(*Decimal(repr(value)).as_integer_ratio())
+    return fmpq(*ratio(value)) if value else ZERO
 
 
 def vector(values: Iterable[Any]) -> Vector:
@@ -115,6 +112,10 @@ def to_floats(values: Vector) -> Array:
         return np.asarray(values, float)
     except OverflowError:
         return np.fromiter(map(to_float, values), float, len(values))
+
+
+def in_doubles(box: Box) -> Box:
+    return Box(to_floats(box.lower), to_floats(box.upper))
 
 
 def dot(left: Vector, right: Vector) -> fmpq:

@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 from flint import fmpq, nmod_mat
 
+from blpbench.box import Box
 from blpbench.errors import BlpbenchError
 from blpbench.exact.matrix import Matrix
 from blpbench.exact.numbers import ABOVE_ALL, BELOW_ALL, ZERO, Infinity, Vector, dot, zeros
@@ -21,27 +22,6 @@ _LARGEST_RANK_TEST = 4_000_000
 
 class FalseProof(BlpbenchError):
     """The search handed back an answer that its proof does not bear out."""
-
-
-@dataclass(frozen=True, eq=False)
-class Box:
-    lower: Vector
-    upper: Vector
-
-    def with_bounds(self, where: Any, lower: Any, upper: Any) -> Box:
-        box = Box(self.lower.copy(), self.upper.copy())
-        box.lower[where], box.upper[where] = lower, upper
-        return box
-
-    def narrowed(self, where: Any, lower: Any, upper: Any) -> Box:
-        return self.with_bounds(where, np.maximum(self.lower[where], lower), np.minimum(self.upper[where], upper))
-
-    def holds(self, values: Vector) -> bool:
-        return bool((self.lower <= values).all() and (self.upper >= values).all())
-
-    @property
-    def is_crossed(self) -> bool:
-        return bool((self.upper < self.lower).any())
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,23 +45,23 @@ def accept(matrix: Matrix, box: Box, cost: Vector, answer: Answer) -> Answer:
     """The same answer. Raises FalseProof unless it is true."""
     width, values, multipliers, ray = len(cost), answer.values, answer.multipliers, answer.ray
     for part in (values, multipliers, ray):
-        _require(part is None or (len(part) == len(box.lower) and set(map(type, part)) <= {fmpq}), "it is malformed")
-    _require((multipliers is None) != (ray is None), "it needs either multipliers or a ray")
+        require(part is None or (len(part) == len(box.lower) and set(map(type, part)) <= {fmpq}), "it is malformed")
+    require((multipliers is None) != (ray is None), "it needs either multipliers or a ray")
     if values is not None:
-        _require(box.holds(values) and _same(matrix.items(values[:width]), values), "its point is not feasible")
+        require(box.holds(values) and _same(matrix.items(values[:width]), values), "its point is not feasible")
     if ray is not None:
-        _require(values is not None and _same(matrix.items(ray[:width]), ray), "its ray is malformed")
-        _require(dot(cost, ray[:width]) < ZERO, "the cost does not fall along its ray")
+        require(values is not None and _same(matrix.items(ray[:width]), ray), "its ray is malformed")
+        require(dot(cost, ray[:width]) < ZERO, "the cost does not fall along its ray")
         is_open = (box.upper[ray > ZERO] == ABOVE_ALL).all() and (box.lower[ray < ZERO] == BELOW_ALL).all()
-        _require(bool(is_open), "its ray runs into a bound")
+        require(bool(is_open), "its ray runs into a bound")
     elif multipliers is not None:
         target = zeros(width) if values is None else cost
-        _require(_same(completed(matrix, target, multipliers[width:]), multipliers), "its multipliers do not add up")
+        require(_same(completed(matrix, target, multipliers[width:]), multipliers), "its multipliers do not add up")
         if values is None:
-            _require(box.is_crossed or least(multipliers, box) > ZERO, "its multipliers leave room for a point")
+            require(box.is_crossed or least(multipliers, box) > ZERO, "its multipliers leave room for a point")
         else:
             leaned_on = np.where(multipliers > ZERO, box.lower, box.upper)
-            _require(_same(*(v[multipliers.astype(bool)] for v in (leaned_on, values))), "a better point may exist")
+            require(_same(*(v[multipliers.astype(bool)] for v in (leaned_on, values))), "a better point may exist")
     return answer
 
 
@@ -101,11 +81,6 @@ def least(multipliers: Vector, box: Box) -> Any:
         if bound:
             total += weight * bound
     return total
-
-
-def safe_bound(matrix: Matrix, box: Box, cost: Vector, row_multipliers: Vector) -> Any:
-    """No point of the box costs less, whatever the multipliers are. With no cost, a bound above 0 shows it empty."""
-    return least(completed(matrix, cost, row_multipliers), box)
 
 
 def is_only_optimum(matrix: Matrix, box: Box, accepted: Answer) -> bool:
@@ -135,6 +110,6 @@ def _same(left: Vector, right: Vector) -> bool:
     return bool(left.tolist() == right.tolist())
 
 
-def _require(condition: bool, complaint: str) -> None:
+def require(condition: bool, complaint: str) -> None:
     if not condition:
         raise FalseProof(f"the exact search gave an answer that fails its check: {complaint}")

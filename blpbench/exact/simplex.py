@@ -5,10 +5,11 @@ from functools import cached_property
 
 import numpy as np
 
+from blpbench.box import Box
 from blpbench.exact import systems
 from blpbench.exact.matrix import Matrix
-from blpbench.exact.numbers import ABOVE_ALL, BELOW_ALL, ONE, ZERO, TooCostly, Vector, to_floats, zeros
-from blpbench.exact.proofs import Answer, Box, completed
+from blpbench.exact.numbers import ABOVE_ALL, BELOW_ALL, ONE, ZERO, TooCostly, Vector, in_doubles, to_floats, zeros
+from blpbench.exact.proofs import Answer, completed
 from blpbench.lp import AT_LOWER, AT_UPPER, BASIC, Clock, Outcome, ScaledModel, Standing, no_limit
 from blpbench.problem import Array, Indices, Mask
 
@@ -52,7 +53,7 @@ class ExactLP:
 
     def _guided(self, box: Box, cost: Vector) -> Answer:
         rough_cost = np.clip(to_floats(cost), -1e200, 1e200)
-        outcome = self.guide.minimise(to_floats(box.lower), to_floats(box.upper), rough_cost)
+        outcome = self.guide.minimise(*in_doubles(box), rough_cost)
         basis = _Basis(self, box, self.guide.model.standing())
         for _ in range(_REFINEMENTS):
             if not len(basis.broken):
@@ -75,7 +76,7 @@ class ExactLP:
 
     def _magnified(self, box: Box, basis: "_Basis") -> tuple[Array, Array]:
         """The bounds as seen from the point, enlarged until floating point can see what it breaks."""
-        lower, upper, scale = to_floats(box.lower - basis.values), to_floats(box.upper - basis.values), self.guide.scale
+        (lower, upper), scale = in_doubles(box.seen_from(basis.values)), self.guide.scale
         zoom = np.clip((np.maximum(lower, -upper) / scale)[basis.broken].max(), 1e-200, 1.0)
         far = _FAR * zoom * scale
         return np.where(lower < -far, -np.inf, lower) / zoom, np.where(upper > far, np.inf, upper) / zoom

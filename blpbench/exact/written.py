@@ -1,16 +1,14 @@
 """A problem's numbers as written, in the types of this package."""
 
-import numpy as np
-
+from blpbench.box import Box
 from blpbench.exact.matrix import Matrix
 from blpbench.exact.numbers import Vector, rational, rationals
-from blpbench.exact.proofs import Box
 from blpbench.level import Level, Part
 
 
 def vector_of(level: Level, part: Part) -> Vector:
-    """The cost, the bounds or the sides."""
-    values = rationals(np.atleast_1d(np.asarray(getattr(level, part), float)))
+    """As `Level.exact`, in a fraction of its time."""
+    values = rationals(level.doubles(part))
     for position, number in level.corrections(part).items():
         values[position] = rational(number)
     return values
@@ -29,7 +27,4 @@ def cost_of(level: Level) -> Vector:
 
 
 def box_of(variables: tuple[Level, ...], rows: tuple[Level, ...]) -> Box:
-    """The bounds of these levels' variables, then the sides of those levels' rows."""
-    lower = [vector_of(level, "lower") for level in variables] + [vector_of(level, "row_lower") for level in rows]
-    upper = [vector_of(level, "upper") for level in variables] + [vector_of(level, "row_upper") for level in rows]
-    return Box(np.concatenate(lower), np.concatenate(upper))
+    return Box.of(variables, rows, vector_of)

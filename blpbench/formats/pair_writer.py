@@ -9,6 +9,7 @@ import numpy as np
 from scipy import sparse
 
 from blpbench.algebra import format_decimal, format_number
+from blpbench.box import Box
 from blpbench.errors import FileError
 from blpbench.formats.pair_extras import extras_lines, is_numbered_row
 from blpbench.formats.pair_files import split_name
@@ -88,7 +89,7 @@ def _mps_lines(problem: Problem, columns: list[str], row_names: list[str]) -> It
     yield "NAME          BILEVEL"
     if leader.sense == "max":
         yield from ("OBJSENSE", "    MAX")
-    lowers, uppers = (np.append(leader.row_lower, follower.row_lower), np.append(leader.row_upper, follower.row_upper))
+    lowers, uppers = Box.of((), (leader, follower))
     rows = {name: _row(lower, upper) for name, lower, upper in zip(row_names, lowers, uppers, strict=True)}
     yield from ("ROWS", " N  OBJ", *(f" {kind}  {name}" for name, (kind, _, _) in rows.items()), "COLUMNS")
     matrix = sparse.vstack([leader.rows, follower.rows], format="csc")
@@ -109,7 +110,7 @@ def _mps_lines(problem: Problem, columns: list[str], row_names: list[str]) -> It
     if ranges := [_entry("", "RNG", name, width) for name, (_, _, width) in rows.items() if width]:
         yield from ("RANGES", *ranges)
     yield "BOUNDS"
-    lowers, uppers = np.append(leader.lower, follower.lower), np.append(leader.upper, follower.upper)
+    lowers, uppers = Box.of((leader, follower), ())
     for name, lower, upper, is_integer in zip(columns, lowers, uppers, integer, strict=True):
         yield from _bounds(name, lower, upper, bool(is_integer))
     if leader.products is not None:

@@ -1,7 +1,7 @@
 """A HiGHS model that is kept, changed and solved again."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from enum import Enum
 from functools import lru_cache
 from typing import Any
@@ -13,11 +13,10 @@ from numpy.typing import NDArray
 from scipy import sparse
 
 from blpbench.lp import options as settings
+from blpbench.lp.clock import Clock, no_limit
 from blpbench.lp.options import Options
 from blpbench.problem import Array, Indices, Mask
 
-# The seconds that are left.
-Clock = Callable[[], float]
 Basis = highspy.HighsBasis
 # A basis as one of these codes for each item.
 Standing = NDArray[np.int8]
@@ -51,8 +50,12 @@ _OUTCOMES = {
 }
 
 
-def no_limit() -> float:
-    return math.inf
+class NoBound(Exception):
+    """The LP is unbounded, unless it is infeasible."""
+
+
+class LpFailure(Exception):
+    """HiGHS gave no answer that can be used: under any setting, or in the time that was left."""
 
 
 class Model:

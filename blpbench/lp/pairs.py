@@ -3,7 +3,8 @@
 import numpy as np
 from scipy import sparse
 
-from blpbench.lp.scaling import column_scales, cost_size, rescaled, row_sizes, stacked
+from blpbench.box import Box
+from blpbench.lp.scaling import column_scales, cost_size, rescaled, row_sizes, stacked, submatrix
 from blpbench.problem import Array, Indices, Mask, Problem
 
 # In scaled units: a smaller slack is tight, and a smaller multiplier is zero.
@@ -20,11 +21,9 @@ class PairedProblem:
     """
 
     def __init__(self, problem: Problem) -> None:
-        leader, follower = problem.leader, problem.follower
+        leader, follower = levels = problem.leader, problem.follower
         self.problem, self.nx, self.n = problem, problem.nx, problem.nx + problem.ny
-        rows = stacked(leader.rows, follower.rows)
-        lower = np.concatenate([leader.lower, follower.lower, leader.row_lower, follower.row_lower])
-        upper = np.concatenate([leader.upper, follower.upper, leader.row_upper, follower.row_upper])
+        rows, (lower, upper) = stacked(leader.rows, follower.rows), Box.of(levels, levels)
         self.integer: Indices = np.flatnonzero(leader.integer)
         lower[self.integer] = np.ceil(lower[self.integer])
         upper[self.integer] = np.floor(upper[self.integer])
@@ -108,14 +107,3 @@ class PairedProblem:
             return ()
         values = np.clip(z[self.integer].round(), self.lower[self.integer], self.upper[self.integer]).tolist()
         return tuple(zip(self.integer.tolist(), values, values, strict=True))
-
-
-def submatrix(matrix: sparse.csr_array, rows: Indices, first_column: int = 0) -> sparse.csr_array:
-    """`matrix[rows][:, first_column:]`, in a fraction of the time that SciPy's indexing takes."""
-    lengths = np.diff(matrix.indptr)[rows]
-    starts = np.append(0, lengths.cumsum())
-    entries = np.arange(starts[-1]) + np.repeat(matrix.indptr[rows] - starts[:-1], lengths)
-    kept = matrix.indices[entries] >= first_column
-    entries, starts = entries[kept], np.append(0, kept.cumsum())[starts]
-    parts = matrix.data[entries], matrix.indices[entries] - first_column, starts
-    return sparse.csr_array(parts, shape=(len(rows), matrix.shape[1] - first_column))

@@ -3,7 +3,8 @@
 import numpy as np
 from scipy import sparse
 
-from blpbench.lp.model import Clock, Model, Outcome, no_limit
+from blpbench.lp.clock import Clock, no_limit
+from blpbench.lp.model import Model, Outcome
 from blpbench.lp.options import STEADY, Options
 from blpbench.lp.scaling import cost_size, rescaled, row_sizes
 from blpbench.problem import Array, Mask

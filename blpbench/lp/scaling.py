@@ -3,7 +3,8 @@
 import numpy as np
 from scipy import sparse
 
-from blpbench.problem import Array, Mask, Problem
+from blpbench.box import Box
+from blpbench.problem import Array, Indices, Mask, Problem
 
 ROUNDS = 10
 # A side this many times a row's largest entry stands for "no limit", and says nothing about sizes.
@@ -11,11 +12,11 @@ FAR_BOUND, FAR_SIDE = 1e6, 1e8
 
 
 def column_scales(
-    rows: sparse.csr_array, lower: Array, upper: Array, costs: Array, integer: Mask | None = None
+    rows: sparse.csr_array, lower: Array, upper: Array, costs: Array | None = None, integer: Mask | None = None
 ) -> Array:
     """Geometric scaling of the rows, the items' bounds, and the costs, one to a line. An integer column keeps 1."""
     n, lengths = rows.shape[1], np.diff(rows.indptr)
-    count = n + len(lengths)
+    count, costs = n + len(lengths), np.zeros((0, n)) if costs is None else costs
     far = np.append(np.full(n, FAR_BOUND), np.where(lengths == 1, FAR_BOUND, FAR_SIDE) * row_sizes(rows))
     sides = np.abs([lower, upper])
     side = np.where(sides < far, sides, 0.0).max(axis=0)
@@ -37,10 +38,9 @@ def column_scales(
 
 def natural_units(problem: Problem) -> Array:
     """The natural size of each variable, integer or not."""
-    leader, follower = problem.leader, problem.follower
-    lower = np.concatenate([leader.lower, follower.lower, leader.row_lower, follower.row_lower])
-    upper = np.concatenate([leader.upper, follower.upper, leader.row_upper, follower.row_upper])
-    return column_scales(stacked(leader.rows, follower.rows), lower, upper, np.stack([leader.cost, follower.cost]))
+    leader, follower = levels = problem.leader, problem.follower
+    costs = np.stack([leader.cost, follower.cost])
+    return column_scales(stacked(leader.rows, follower.rows), *Box.of(levels, levels), costs)
 
 
 def row_sizes(rows: sparse.csr_array, units: Array | None = None) -> Array:
@@ -74,3 +74,14 @@ def stacked(first: sparse.csr_array, second: sparse.csr_array) -> sparse.csr_arr
     starts = np.append(first.indptr[:-1], first.nnz + second.indptr)
     parts = np.append(first.data, second.data), np.append(first.indices, second.indices), starts
     return sparse.csr_array(parts, shape=(len(starts) - 1, first.shape[1]))
+
+
+def submatrix(matrix: sparse.csr_array, rows: Indices, first_column: int = 0) -> sparse.csr_array:
+    """`matrix[rows][:, first_column:]`, in a fraction of the time that SciPy's indexing takes."""
+    lengths = np.diff(matrix.indptr)[rows]
+    starts = np.append(0, lengths.cumsum())
+    entries = np.arange(starts[-1]) + np.repeat(matrix.indptr[rows] - starts[:-1], lengths)
+    kept = matrix.indices[entries] >= first_column
+    entries, starts = entries[kept], np.append(0, kept.cumsum())[starts]
+    parts = matrix.data[entries], matrix.indices[entries] - first_column, starts
+    return sparse.csr_array(parts, shape=(len(rows), matrix.shape[1] - first_column))

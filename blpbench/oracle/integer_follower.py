@@ -1,6 +1,5 @@
 """The answer of a follower with integer variables. Its rows are checked in rationals, at the rounded point."""
 
-import time
 from functools import cached_property, lru_cache
 
 import numpy as np
@@ -9,10 +8,10 @@ from blpbench.exact.integer.minimiser import Minimum
 from blpbench.exact.integer.replies import Replies, is_delicate
 from blpbench.exact.numbers import TooCostly, Vector, rationals, to_floats
 from blpbench.exact.proofs import FalseProof
-from blpbench.lp import Clock
+from blpbench.lp import Clock, Countdown, LpFailure, NoBound
 from blpbench.lp.scaling import stacked
 from blpbench.oracle.linear_follower import Answer
-from blpbench.oracle.program import MAX_MIP_SECONDS, TOLERANCE, Elastic, Unbounded, Undecided
+from blpbench.oracle.program import MAX_MIP_SECONDS, TOLERANCE, Elastic
 from blpbench.oracle.scaled import Scaled
 from blpbench.problem import Array, Problem
 
@@ -25,9 +24,9 @@ _REMEMBERED = 4096
 
 class IntegerFollower:
     def __init__(self, problem: Problem, scaled: Scaled, clock: Clock) -> None:
-        self._problem, self._scaled, self._clock, self._end = problem, scaled, clock, 0.0
+        self._problem, self._scaled, self._clock, self._seconds = problem, scaled, clock, Countdown()
         most_work = None if is_delicate(problem) else _MOST_WORK
-        self._replies = Replies(problem, lambda: min(clock(), self._end - time.perf_counter()), most_work=most_work)
+        self._replies = Replies(problem, lambda: min(clock(), self._seconds()), most_work=most_work)
         self._on_x = abs(stacked(problem.follower.rows, problem.leader.rows)[:, : problem.nx])
         self._remembered = lru_cache(_REMEMBERED)(self._answer)
 
@@ -36,11 +35,11 @@ class IntegerFollower:
         return Elastic(self._scaled.followers.on_y, 0, self._clock, self._problem.follower.integer)
 
     def answer(self, x: Array) -> Answer:
-        self._end = time.perf_counter() + MAX_MIP_SECONDS
+        self._seconds.start(MAX_MIP_SECONDS)
         try:
             return self._remembered(x.tobytes())
         except (TooCostly, FalseProof):
-            raise Undecided from None
+            raise LpFailure from None
 
     def _answer(self, key: bytes) -> Answer:
         scaled, integer, nx = self._scaled, self._problem.leader.integer, self._problem.nx
@@ -53,18 +52,16 @@ class IntegerFollower:
         if chosen.z is not None:
             return Answer(to_floats(chosen.z[nx:]) / scaled.units[nx:], endless=chosen.limitless)
         if optimum.z is None:
-            return Answer(
-                *self._elastic.nearest(scaled.bounds.part(slice(nx, None)), scaled.followers.left_for_y(scaled_x))
-            )
+            y_bounds = scaled.bounds.part(slice(nx, None))
+            return Answer(*self._elastic.nearest(y_bounds, scaled.followers.left_for_y(scaled_x)))
         y = to_floats(optimum.z[nx:]) / scaled.units[nx:]
-        excess = scaled.coupling.left_for_y(scaled_x).excess(scaled.coupling.on_y @ y)
-        return Answer(y, max(TOLERANCE, float(excess.sum())))
+        return Answer(y, max(TOLERANCE, float(scaled.coupling.excess(scaled_x, y).sum())))
 
     def _choose(self, x: Vector, room: Vector | None) -> tuple[Minimum, Minimum]:
         """An optimum of the follower's, and the one that its ties lead to."""
         optimum = self._replies.optimum(x, room=room)
         if optimum.limitless:
-            raise Unbounded
+            raise NoBound
         if optimum.z is None:
             return optimum, optimum
         return optimum, self._replies.tie(optimum, self._problem.pessimistic, room=room)

@@ -6,9 +6,10 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from blpbench.lp import Clock
-from blpbench.oracle.program import TOLERANCE, Elastic, Optimum, Program, Unbounded, Undecided
-from blpbench.oracle.scaled import Costs, Range, Scaled
+from blpbench.box import Box
+from blpbench.lp import Clock, LpFailure, NoBound
+from blpbench.oracle.program import TOLERANCE, Elastic, Optimum, Program
+from blpbench.oracle.scaled import Costs, Scaled
 from blpbench.problem import Array, Indices, Mask, Problem
 
 # A dual below this, or below a hundredth of this times the largest dual, is rounding: the follower is indifferent.
@@ -27,7 +28,7 @@ class Answer(NamedTuple):
 
 
 class LinearFollower:
-    """Each method raises `Unbounded` if the follower's own problem is. `columns` may choose a block of y."""
+    """Each method raises `NoBound` if the follower's own problem is. `columns` may choose a block of y."""
 
     def __init__(self, problem: Problem, scaled: Scaled, clock: Clock, columns: Indices | None = None) -> None:
         self.own, self.coupling, self.clock = scaled.followers, scaled.coupling, clock
@@ -71,7 +72,7 @@ class LinearFollower:
             violation += nearby.violation
         return Answer(y, violation)
 
-    def within(self, x: Array, bounds: Range, sides: Range) -> Answer | None:
+    def within(self, x: Array, bounds: Box, sides: Box) -> Answer | None:
         """None if these bounds, and these sides of its own rows, leave the follower no y."""
         if self._costs.prices is not None:
             self._lp.set_cost(self._costs.at(x))
@@ -82,7 +83,7 @@ class LinearFollower:
             return self._best_tie(x, optimum, bounds.joined(sides))
         if not len(self.coupling):
             return Answer(optimum.point)
-        excess = self.coupling.left_for_y(x).excess(self.coupling.on_y @ optimum.point)
+        excess = self.coupling.excess(x, optimum.point)
         return Answer(optimum.point, float(excess[excess > TOLERANCE].sum()))
 
     def _pinned(self, optimum: Optimum) -> Mask:
@@ -95,25 +96,24 @@ class LinearFollower:
             return True
         return int(np.count_nonzero(self._pinned(optimum))) >= len(self.cost)
 
-    def _best_tie(self, x: Array, optimum: Optimum, limits: Range) -> Answer:
+    def _best_tie(self, x: Array, optimum: Optimum, limits: Box) -> Answer:
         """All optimal answers keep what has a nonzero dual where it is."""
         values = np.concatenate([optimum.point, self.own.on_y @ optimum.point])
         pinned, limits = self._pinned(optimum), _holding(limits, values)
-        face = Range(np.where(pinned, values, limits.lower), np.where(pinned, values, limits.upper))
-        bounds = face.part(slice(len(self.cost)))
-        sides = face.part(slice(len(self.cost), None))
+        face = limits.with_bounds(pinned, values[pinned], values[pinned])
+        bounds, sides = face.part(slice(len(self.cost))), face.part(slice(len(self.cost), None))
         if self._costs.hessian is not None:
-            sides = sides.joined(Range(*[self._costs.hessian @ optimum.point] * 2))
+            sides = sides.joined(Box(*[self._costs.hessian @ optimum.point] * 2))
         sides = sides.joined(self.coupling.left_for_y(x))
         if not self._leader_costs.least_curvature >= -_NO_CURVATURE:
-            raise Undecided
+            raise LpFailure
         if self._leader_costs.prices is not None:
             self._ties.set_cost(self._leader_costs.at(x))
         try:
             best = self._ties.minimise(bounds, sides)
-        except Unbounded:
+        except NoBound:
             if (some := self._ties.any_point(bounds, sides)) is None:
-                raise Undecided from None
+                raise LpFailure from None
             return Answer(some.point, endless=True)
         if best is not None:
             return Answer(best.point)
@@ -122,5 +122,5 @@ class LinearFollower:
         return Answer(*self._elastic_coupling.nearest(bounds, sides))
 
 
-def _holding(limits: Range, values: Array) -> Range:
-    return Range(np.minimum(limits.lower, values), np.maximum(limits.upper, values))
+def _holding(limits: Box, values: Array) -> Box:
+    return Box(np.minimum(limits.lower, values), np.maximum(limits.upper, values))

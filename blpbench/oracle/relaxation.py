@@ -5,10 +5,11 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
-from blpbench.lp import Clock
+from blpbench.box import Box
+from blpbench.lp import Clock, LpFailure, NoBound
 from blpbench.lp.options import PRIMAL_SIMPLEX
-from blpbench.oracle.program import TOLERANCE, Program, Unbounded, Undecided
-from blpbench.oracle.scaled import Range, Scaled
+from blpbench.oracle.program import TOLERANCE, Program
+from blpbench.oracle.scaled import Scaled
 from blpbench.problem import Array
 
 _ROUNDINGS = 8
@@ -25,12 +26,12 @@ class Relaxation:
     def program(self) -> Program:
         return Program(np.zeros(self.width), self.scaled.matrix, self.clock)
 
-    def box(self) -> Range:
+    def box(self) -> Box:
         """A side stays as declared if the rows leave no point, or if the time runs out."""
         scaled, program = self.scaled, self.program()
         program.configure({"simplex_strategy": PRIMAL_SIMPLEX})  # only the cost changes
         declared = scaled.bounds.part(slice(scaled.nx))
-        box = Range(declared.lower.copy(), declared.upper.copy())
+        box = Box(declared.lower.copy(), declared.upper.copy())
         for side, direction in ((box.upper, -1.0), (box.lower, 1.0)):
             reached = np.zeros(scaled.nx, bool)
             for column in range(scaled.nx):
@@ -39,14 +40,14 @@ class Relaxation:
                 program.set_cost(direction * np.eye(1, self.width, column)[0])
                 try:
                     optimum = program.minimise(scaled.bounds, scaled.sides)
-                except (Unbounded, Undecided):
+                except (NoBound, LpFailure):
                     continue
                 if optimum is None:
                     return declared
                 reached |= optimum.point[: scaled.nx] == side
                 side[column] = np.clip(optimum.point[column], declared.lower[column], declared.upper[column])
         box = scaled.whole(box)
-        return Range(np.minimum(box.lower, box.upper), box.upper)
+        return Box(np.minimum(box.lower, box.upper), box.upper)
 
     def rounded(self, point: Array, rng: np.random.Generator) -> Array | None:
         """A point near this one with the leader's integer variables whole. None if there is none at all."""
@@ -57,13 +58,12 @@ class Relaxation:
             near = np.clip(near, *scaled.bounds)
             if (scaled.sides.excess(scaled.matrix @ near) <= TOLERANCE).all():
                 return near
-            lower, upper = scaled.bounds.lower.copy(), scaled.bounds.upper.copy()
-            lower[: scaled.nx] = upper[: scaled.nx] = near[: scaled.nx]
-            if self._check.minimise(Range(lower, upper), scaled.sides):
+            x = near[: scaled.nx]
+            if self._check.minimise(scaled.bounds.with_bounds(slice(scaled.nx), x, x), scaled.sides):
                 return near
         target = point[: scaled.nx]
-        sides = scaled.sides.joined(Range(target, target))
-        distances = Range(np.zeros(2 * scaled.nx), np.full(2 * scaled.nx, np.inf))
+        sides = scaled.sides.joined(Box(target, target))
+        distances = Box(np.zeros(2 * scaled.nx), np.full(2 * scaled.nx, np.inf))
         nearest = self._nearest.minimise(scaled.bounds.joined(distances), sides)
         if nearest is None:
             return None

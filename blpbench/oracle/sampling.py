@@ -3,11 +3,11 @@
 import numpy as np
 from scipy import linalg, sparse
 
-from blpbench.lp import Clock
+from blpbench.box import Box
+from blpbench.lp import Clock, LpFailure, NoBound
 from blpbench.lp.scaling import FAR_BOUND
-from blpbench.oracle.program import Program, Unbounded, Undecided
+from blpbench.oracle.program import Program
 from blpbench.oracle.relaxation import Relaxation
-from blpbench.oracle.scaled import Range
 from blpbench.problem import Array, Mask
 
 # The walk keeps a dense matrix of (rows + bounds) by variables.
@@ -21,7 +21,7 @@ _FLAT = 1e-9
 
 
 class Sampler:
-    """In scaled units. Raises `Undecided` if the time runs out."""
+    """In scaled units. Raises `LpFailure` if the time runs out."""
 
     def __init__(self, relaxation: Relaxation, clock: Clock) -> None:
         self.scaled, self.clock = relaxation.scaled, clock
@@ -49,7 +49,7 @@ class Sampler:
             self._waiting = list(self._walk.advance(rng))
         return self._waiting.pop()
 
-    def _finite_bounds(self, point: Array) -> Range:
+    def _finite_bounds(self, point: Array) -> Box:
         """The declared bounds, closed off where the relaxation may be endless."""
         bounds = self.scaled.bounds
         has_lower, has_upper = np.isfinite(bounds)
@@ -61,17 +61,17 @@ class Sampler:
             for cost in costs:
                 self._program.set_cost(cost)
                 self._program.minimise(bounds, self.scaled.sides)
-        except Unbounded:
+        except NoBound:
             numbers = np.abs(bounds.joined(self.scaled.sides))
             reach = _REACH * max(1.0, np.abs(point).max(), numbers[numbers < FAR_BOUND].max(initial=0.0))
-            return Range(np.where(has_lower, bounds.lower, -reach), np.where(has_upper, bounds.upper, reach))
+            return Box(np.where(has_lower, bounds.lower, -reach), np.where(has_upper, bounds.upper, reach))
         return bounds
 
 
 class _Walk:
     """Chains in {centre + axes @ t : rates @ t <= room}."""
 
-    def __init__(self, items: sparse.csr_array, limits: Range, clock: Clock) -> None:
+    def __init__(self, items: sparse.csr_array, limits: Box, clock: Clock) -> None:
         self.clock = clock
         has_lower, has_upper = (np.flatnonzero(np.isfinite(side)) for side in limits)
         rows = sparse.vstack([-items[has_lower], items[has_upper]], format="csr")
@@ -116,22 +116,22 @@ class _Walk:
 
     def _check_time(self) -> None:
         if self.clock() <= 0:
-            raise Undecided
+            raise LpFailure
 
 
 def _inner_point(rows: sparse.csr_array, sides: Array, equal: Mask, clock: Clock) -> tuple[Array, Mask]:
     """A point of rows @ z <= sides that is clear of every row that any point is clear of, and the other rows."""
     width = rows.shape[1]
-    bounds = Range(np.full(width + 1, -np.inf), np.append(np.full(width, np.inf), 1.0))
+    bounds = Box(np.full(width + 1, -np.inf), np.append(np.full(width, np.inf), 1.0))
     while True:
         with_clearance = sparse.hstack([rows, sparse.csr_array((~equal).astype(float)[:, None])])
         program = Program(-np.eye(1, width + 1, width)[0], with_clearance, clock)
-        optimum = program.minimise(bounds, Range(np.full(len(sides), -np.inf), sides))
+        optimum = program.minimise(bounds, Box(np.full(len(sides), -np.inf), sides))
         if optimum is None:
-            raise Undecided
+            raise LpFailure
         if optimum.point[-1] > _FLAT:
             return optimum.point[:-1], equal
         blocking = ~equal & (np.abs(optimum.duals[width + 1 :]) > _FLAT)
         if not blocking.any():
-            raise Undecided
+            raise LpFailure
         equal = equal | blocking

@@ -1,23 +1,24 @@
 """The oracle of one problem. Each part is built on first use, so a solver pays only for what it asks."""
 
 import math
-import time
 from contextlib import suppress
 from functools import cached_property
 
 import numpy as np
 
+from blpbench.box import Box
 from blpbench.exact.numbers import rationals, to_floats
+from blpbench.lp import Countdown, LpFailure, NoBound
 from blpbench.oracle.blocks import BlockFollower, blocks_of_y
 from blpbench.oracle.integer_follower import IntegerFollower
 from blpbench.oracle.linear_follower import Answer, LinearFollower
-from blpbench.oracle.program import TOLERANCE, Unbounded, Undecided
+from blpbench.oracle.program import TOLERANCE
 from blpbench.oracle.relaxation import Relaxation
 from blpbench.oracle.sampling import Sampler
-from blpbench.oracle.scaled import Range, Scaled
+from blpbench.oracle.scaled import Scaled
 from blpbench.problem import Array, Problem
 from blpbench.solver import Evaluation
-from blpbench.verifier.checked import LIMITS, Clock
+from blpbench.verifier.checked import LIMITS
 from blpbench.verifier.model import Model
 from blpbench.verifier.reaction import NO_WORST, react
 from blpbench.verifier.verdict import TIME_LIMIT
@@ -26,14 +27,14 @@ from blpbench.verifier.verdict import TIME_LIMIT
 class WarmOracle:
     def __init__(self, problem: Problem) -> None:
         self.problem, self.nx = problem, problem.nx
-        self._seconds = _Countdown()
+        self._seconds, self._exact_seconds = Countdown(), Countdown()
 
     @cached_property
     def _scaled(self) -> Scaled:
         return Scaled(self.problem)
 
     @cached_property
-    def _x_bounds(self) -> Range:
+    def _x_bounds(self) -> Box:
         return self._scaled.bounds.part(slice(self.nx))
 
     @cached_property
@@ -46,7 +47,7 @@ class WarmOracle:
 
     @cached_property
     def _exact(self) -> Model:
-        return Model(self.problem, self._scaled.units, Clock(), exact=True)
+        return Model(self.problem, self._scaled.units, self._exact_seconds, exact=True)
 
     @cached_property
     def _relaxation(self) -> Relaxation:
@@ -57,12 +58,12 @@ class WarmOracle:
         return Sampler(self._relaxation, self._seconds)
 
     def evaluate(self, x: Array, seconds: float) -> Evaluation:
-        self._seconds.restart(seconds)
+        self._seconds.start(seconds)
         problem, units = self.problem, self._scaled.units
         scaled_x = x / units[: self.nx]
         try:
             answer = self._answer(x, scaled_x)
-        except (Unbounded, Undecided):
+        except (NoBound, LpFailure):
             return Evaluation(x, violation=math.inf)
         if violation := answer.violation + self._breach_by(scaled_x):
             return Evaluation(x, violation=violation)
@@ -75,19 +76,19 @@ class WarmOracle:
     def _answer(self, x: Array, scaled_x: Array) -> Answer:
         try:
             return self._follower.answer(scaled_x)
-        except Undecided:
+        except LpFailure:
             if self.problem.follower.integer.any() or not self._seconds():
                 raise
         # In rationals, then: for a QP that HiGHS gets wrong, or ties over which the leader's objective is not convex.
         try:
-            self._exact.clock.start(min(TIME_LIMIT, self._seconds()))
+            self._exact_seconds.start(min(TIME_LIMIT, self._seconds()))
             reaction = react(self._exact, rationals(x))
         except LIMITS:
-            raise Undecided from None
+            raise LpFailure from None
         if reaction.values is None or reaction.reason == NO_WORST:
-            raise Undecided
-        y, coupling = to_floats(reaction.values[self._exact.y]) / self._scaled.units[self.nx :], self._scaled.coupling
-        violation = max(TOLERANCE, coupling.left_for_y(scaled_x).excess(coupling.on_y @ y).sum())
+            raise LpFailure
+        y = to_floats(reaction.values[self._exact.y]) / self._scaled.units[self.nx :]
+        violation = max(TOLERANCE, self._scaled.coupling.excess(scaled_x, y).sum())
         return Answer(y, float(violation) if reaction.reason else 0.0, reaction.limitless)
 
     def _breach_by(self, x: Array) -> float:
@@ -102,15 +103,15 @@ class WarmOracle:
         return sum(excess[excess > TOLERANCE].tolist(), 0.0)
 
     def box(self, seconds: float) -> tuple[Array, Array]:
-        self._seconds.restart(seconds)
+        self._seconds.start(seconds)
         lower, upper = self._relaxation.box()
         units = self._scaled.units[: self.nx]
         return lower * units + 0.0, upper * units + 0.0
 
     def sample(self, count: int, rng: np.random.Generator, seconds: float) -> Array:
-        self._seconds.restart(seconds)
+        self._seconds.start(seconds)
         points: list[Array] = []
-        with suppress(Undecided, Unbounded):
+        with suppress(LpFailure, NoBound):
             while len(points) < count and (point := self._draw(rng)) is not None:
                 points.append((np.clip(point, *self._scaled.bounds) * self._scaled.units)[: self.nx] + 0.0)
                 if self._seconds() <= 0:
@@ -122,14 +123,3 @@ class WarmOracle:
         if point is None or not self.problem.leader.integer.any():
             return point
         return self._relaxation.rounded(point, rng)
-
-
-class _Countdown:
-    def __init__(self) -> None:
-        self._end = math.inf
-
-    def restart(self, seconds: float) -> None:
-        self._end = time.perf_counter() + seconds
-
-    def __call__(self) -> float:
-        return max(0.0, self._end - time.perf_counter())

@@ -11,7 +11,7 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
-from blpbench.errors import InputError, describe
+from blpbench.errors import InputError, describe, require_seconds
 from blpbench.oracle import WarmOracle
 from blpbench.problem import Problem
 from blpbench.result import Result
@@ -40,10 +40,8 @@ def solve(
     """
     if seed < 0:
         raise InputError(f"the seed must be 0 or more, not {seed}")
-    if time_limit is not None and not time_limit > 0:
-        raise InputError(f"the time limit must be above 0, not {time_limit}")
-    if verifier_time_limit is not None and not verifier_time_limit > 0:
-        raise InputError(f"the verifier's time limit must be above 0, not {verifier_time_limit}")
+    require_seconds(time_limit)
+    require_seconds(verifier_time_limit, "the verifier's time limit")
     if budget is not None and _has_own_budget(solver):
         budget, parameters = None, parameters | {"budget": budget}
     if budget is not None:

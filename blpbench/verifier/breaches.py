@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from blpbench.box import Box
 from blpbench.problem import Array, Level, Problem
 from blpbench.verifier.followers import owners
 
@@ -62,7 +63,7 @@ class Breaches:
         return np.append(x, np.zeros(self.problem.ny) if y is None else y)
 
     def _of_rows(self, level: Level, who: str, point: Array, sizes: Array, with_y: bool) -> list[Breach]:
-        excess = _excess(level.rows @ point, level.row_lower, level.row_upper)
+        excess = Box(level.row_lower, level.row_upper).excess(level.rows @ point)
         if not excess.any():
             return []
         magnitudes = self._magnitudes[who]
@@ -76,14 +77,9 @@ class Breaches:
 def _of_variables(level: Level, values: Array, sizes: Array) -> list[Breach]:
     fraction = np.where(level.integer, np.abs(values - np.round(values)), 0.0)
     return [
-        *_worst(_excess(values, level.lower, level.upper), sizes, lambda at: f"the bound on {level.names[at]}"),
+        *_worst(Box(level.lower, level.upper).excess(values), sizes, lambda at: f"the bound on {level.names[at]}"),
         *_worst(fraction, np.ones(len(values)), lambda at: f"the integrality of {level.names[at]}"),
     ]
-
-
-def _excess(values: Array, lower: Array, upper: Array) -> Array:
-    excess: Array = np.maximum(0.0, np.maximum(lower - values, values - upper))
-    return excess
 
 
 def _worst(excess: Array, sizes: Array, place: Callable[[int], str]) -> list[Breach]:

@@ -1,21 +1,20 @@
 """The verifier's LPs. In rationals, the shared search proposes each answer, and its proof is checked here."""
 
-import math
-import time
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 from scipy import sparse
 
+from blpbench.box import Box
 from blpbench.errors import BlpbenchError
 from blpbench.exact.matrix import Matrix
 from blpbench.exact.numbers import TooCostly, Vector, rationals, zeros
-from blpbench.exact.proofs import Answer, Box, FalseProof, accept, is_only_optimum
+from blpbench.exact.proofs import Answer, FalseProof, accept, is_only_optimum
 from blpbench.exact.quadratic import ExactQP, Objective, Unfinished, accept_stationary
 from blpbench.exact.quadratic.convex import rough_minimum
 from blpbench.exact.simplex import ExactLP
-from blpbench.lp import Outcome, ScaledModel
+from blpbench.lp import Clock, Outcome, ScaledModel
 from blpbench.problem import Array
 
 _LP_TOLERANCE = 1e-9
@@ -27,24 +26,6 @@ class VerifierError(BlpbenchError):
 
 # All that can stop the exact work on a point.
 LIMITS = (TooCostly, VerifierError, FalseProof)
-
-
-class Clock:
-    def __init__(self) -> None:
-        self.start(math.inf)
-
-    def start(self, seconds: float) -> None:
-        self._seconds, self._end = seconds, time.perf_counter() + seconds
-
-    def remaining(self) -> float:
-        """Raises `TooCostly` if no time is left."""
-        left = self._end - time.perf_counter()
-        if left <= 0:
-            raise self.expired()
-        return left
-
-    def expired(self) -> TooCostly:
-        return TooCostly(f"the verifier reached its time limit of {self._seconds:g} s")
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,7 +42,7 @@ class Found(Answer):
 class CheckedLP:
     def __init__(self, matrix: Matrix, units: Array, clock: Clock) -> None:
         self.matrix, self.units, self._clock = matrix, units, clock
-        self._search = ExactLP(matrix, units, clock.remaining)
+        self._search = ExactLP(matrix, units, clock)
         self._quadratic: dict[tuple[Matrix, bool], ExactQP] = {}
         self._two_way: CheckedLP | None = None
 

@@ -8,16 +8,17 @@ from typing import Any
 
 import numpy as np
 
+from blpbench.box import Box
 from blpbench.exact.matrix import Matrix
-from blpbench.exact.numbers import TooCostly, Vector, rationals, to_float, to_floats, zeros
-from blpbench.exact.proofs import Box
+from blpbench.exact.numbers import TooCostly, Vector, in_doubles, rationals, to_float, to_floats, zeros
 from blpbench.exact.quadratic import Conditions, Objective, hessian_of
 from blpbench.exact.quadratic.convex import Pins as Pins
 from blpbench.exact.written import rows_of, vector_of
 from blpbench.level import Part
+from blpbench.lp import Clock
 from blpbench.lp.scaling import stacked
 from blpbench.problem import Array, Feature, Level, Mask, Problem
-from blpbench.verifier.checked import CheckedLP, Clock, FloatLP, Found
+from blpbench.verifier.checked import CheckedLP, FloatLP, Found
 
 MOST_NONZEROS = 5_000_000
 
@@ -42,14 +43,14 @@ class Model:
         # Last come rows without sides. Each has one value on all of the follower's optimal answers.
         self.settled_rows = slice(self.width + self.matrix.shape[0], None)
         self.below_all, self.above_all = self.numbers(np.array([-np.inf, np.inf]))
-        self.box = Box(self._sides("lower", "row_lower"), self._sides("upper", "row_upper"))
+        self.box = Box.of((leader, follower), (follower, leader), self.written)
         self._costs = {level: self.written(level, "cost") for level in (leader, follower)}
         self.leader_cost, self.follower_cost = (cost * -int(level.sign) for level, cost in self._costs.items())
         self.follower_cost[self.x] = self.numbers(np.zeros(problem.nx))
         rows = [rows_of(follower, leader)] if exact else []
         if (settled := self._settled()) is not None:
             free = self.numbers(np.full(settled.shape[0], np.inf))
-            self.box = Box(np.append(self.box.lower, -free), np.append(self.box.upper, free))
+            self.box = self.box.joined(Box(-free, free))
             self.matrix, rows = stacked(self.matrix, settled.rough), [Matrix.stacked([*rows, settled])]
         self.size = len(self.box.lower)
         self.lp = CheckedLP(rows[0], units, clock) if exact else FloatLP(self.matrix, units)
@@ -88,12 +89,7 @@ class Model:
         return rationals(values) if self.exact else values
 
     def written(self, level: Level, part: Part) -> Vector:
-        return vector_of(level, part) if self.exact else np.array(getattr(level, part), float, ndmin=1)
-
-    def _sides(self, of_variables: Part, of_rows: Part) -> Vector:
-        levels = self.problem.leader, self.problem.follower
-        bounds = [self.written(level, of_variables) for level in levels]
-        return np.concatenate(bounds + [self.written(level, of_rows) for level in reversed(levels)])
+        return vector_of(level, part) if self.exact else level.doubles(part)
 
     def within(self, box: Box) -> Model:
         """The same problem with other bounds."""
@@ -132,8 +128,7 @@ class Model:
         return self.follower_cost @ values[self.z] if self.is_linear else self.follower.value(values)
 
     def slacks(self, values: Vector) -> Array:
-        rows = self.follower_rows
-        below, above = to_floats(self.box.lower[rows] - values[rows]), to_floats(self.box.upper[rows] - values[rows])
+        below, above = in_doubles(self.box.part(self.follower_rows).seen_from(values[self.follower_rows]))
         slacks: Array = np.maximum(0.0, np.minimum(-below, above)) + 0.0
         return slacks
 

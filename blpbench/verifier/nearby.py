@@ -10,8 +10,8 @@ from itertools import chain
 
 import numpy as np
 
+from blpbench.box import Box
 from blpbench.exact.numbers import Vector, rationals, to_float, to_floats, zeros
-from blpbench.exact.proofs import Box
 from blpbench.problem import Array
 from blpbench.result import GAP_TOLERANCE
 from blpbench.verifier.checked import CheckedLP, Found

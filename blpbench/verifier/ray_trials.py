@@ -6,9 +6,9 @@ from itertools import chain
 
 import numpy as np
 
+from blpbench.box import Box
 from blpbench.exact.matrix import Matrix
 from blpbench.exact.numbers import Vector, over_one_denominator, rationals, zeros
-from blpbench.exact.proofs import Box
 from blpbench.exact.quadratic import Objective, Unfinished
 from blpbench.exact.quadratic.convex import stops
 from blpbench.problem import Array
@@ -46,9 +46,8 @@ def is_ray(model: Model, start: Vector, direction: Vector) -> bool:
         return False
     inner = start + direction
     own = model.without_leader_rows(model.at(inner[model.x]))
-    if not model.leader.falls_for_ever(start, direction) or not _stays_least(
-        model, own, model.follower, inner, direction
-    ):
+    falls = model.leader.falls_for_ever(start, direction)
+    if not (falls and _stays_least(model, own, model.follower, inner, direction)):
         return False
     if not model.problem.pessimistic:
         return True

@@ -5,10 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 from flint import fmpq
 
-from blpbench.exact.numbers import Vector, rationals
-from blpbench.exact.proofs import Box
+from blpbench.box import Box
+from blpbench.exact.numbers import Vector, rationals, zeros
 from blpbench.problem import Array
-from blpbench.verifier.integer import IntegerFollower
 from blpbench.verifier.model import Model, Pins
 from blpbench.verifier.reaction import blocking_cases, follower_optimum, pins_of
 
@@ -41,19 +40,18 @@ def has_ray(model: Model, point: Array | None, direction: Array | None) -> bool:
                     waiting.append((box, case))
             continue
         halves = integer_halves(model, box, node.values)
-        if not halves:
+        if not halves or (box is model.box and point is not None and _holds_integers_of(model, pins, point)):
             return True  # a rational ray from an integer point meets integer points again and again
         waiting = [(half, pins) for half in halves] + waiting
     return False
 
 
-def has_ray_at(follower: IntegerFollower, values: Vector) -> bool:
-    """From a bilevel feasible point, with the x held that an integer follower's rows contain."""
-    model = follower.model
-    linking = np.unique(model.problem.follower.rows[:, model.x].indices)
-    box = follower.as_good_as(model.box.with_bounds(linking, values[linking], values[linking]), values)
-    found = model.lp.minimise(box, model.leader_cost)
-    return found is not None and found.ray is not None
+def _holds_integers_of(model: Model, pins: Pins, point: Array) -> bool:
+    """Whether these pins alone make y optimal, and leave a point with the solver's integers. It spares their search."""
+    integer = np.flatnonzero(model.problem.leader.integer)
+    whole, pieces = rationals(point[integer].round()), model.pieces
+    piece = pieces.of(model.box.narrowed(integer, whole, whole), pins)
+    return pieces.lp.minimise(piece, zeros(len(pieces.lp.units))) is not None
 
 
 def integer_halves(model: Model, box: Box, values: Vector) -> list[Box]:

@@ -4,8 +4,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from blpbench.box import Box
 from blpbench.exact.numbers import Vector
-from blpbench.exact.proofs import Box
 from blpbench.exact.quadratic import Unfinished
 from blpbench.exact.quadratic.convex import signs
 from blpbench.verifier.checked import Found, VerifierError
@@ -71,7 +71,7 @@ def break_ties(model: Model, optimum: Found, worst: bool = False) -> Reaction:
     rows, values = model.leader_rows, optimum.values
     heeds_rows = model.problem.pessimistic or not worst
     if model.lp.is_only(_settled(model, model.without_leader_rows(model.at(values[model.x])), values), optimum):
-        if not heeds_rows or Box(model.box.lower[rows], model.box.upper[rows]).holds(values[rows]):
+        if not heeds_rows or model.box.part(rows).holds(values[rows]):
             return Reaction("", values, optimum, unique=True)
         if model.exact:
             return Reaction(NOT_ACCEPTABLE, values, optimum, unique=True)

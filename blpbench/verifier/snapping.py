@@ -9,8 +9,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from blpbench.box import Box
 from blpbench.exact.numbers import Vector, rationals, to_floats, to_fraction, zeros
-from blpbench.exact.proofs import Box
 from blpbench.lp import row_sizes
 from blpbench.problem import Array
 from blpbench.result import GAP_TOLERANCE

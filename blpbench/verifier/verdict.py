@@ -10,16 +10,16 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from blpbench.errors import BlpbenchError, InputError
+from blpbench.errors import BlpbenchError, InputError, require_seconds
 from blpbench.exact.numbers import TooCostly, rationals, to_float, to_floats, to_fraction, zeros
-from blpbench.exact.proofs import Box
-from blpbench.lp import natural_units
+from blpbench.lp import Countdown, natural_units, no_limit
 from blpbench.problem import Array, Feature, Problem
 from blpbench.verifier import nearby
-from blpbench.verifier.answers import Answers, IntegerAnswers
+from blpbench.verifier.answers import Answers
 from blpbench.verifier.breaches import Breach, Breaches
-from blpbench.verifier.checked import LIMITS, Clock, VerifierError
+from blpbench.verifier.checked import LIMITS, VerifierError
 from blpbench.verifier.followers import f_of_each, in_own_senses
+from blpbench.verifier.integer import IntegerAnswers
 from blpbench.verifier.model import Model
 from blpbench.verifier.point import Point, read_point
 from blpbench.verifier.reaction import NO_WORST, Reaction, react
@@ -82,17 +82,20 @@ def check(
     return Verifier(problem, tolerance, time_limit).check(x, y)
 
 
+def _out_of_time(seconds: float) -> TooCostly:
+    return TooCostly(f"the verifier reached its time limit of {seconds:g} s")
+
+
 class Verifier:
     """Checks many points of one problem."""
 
     def __init__(self, problem: Problem, tolerance: float = TOLERANCE, time_limit: float | None = None) -> None:
         if not 0 < tolerance < 1:
             raise InputError(f"the tolerance must lie between 0 and 1, not {tolerance}")
-        if time_limit is not None and not time_limit > 0:
-            raise InputError(f"the verifier's time limit must be above 0, not {time_limit}")
+        require_seconds(time_limit, "the verifier's time limit")
         self.problem, self.tolerance = problem, tolerance
         self.time_limit = TIME_LIMIT if time_limit is None else time_limit
-        self._units, self._clock = natural_units(problem), Clock()
+        self._units, self._clock = natural_units(problem), Countdown(at_end=_out_of_time)
         self._breaches = Breaches(problem, self._units)
         self._allowed: dict[bytes, bool] = {}
         self._has_integers = bool(problem.follower.integer.any())
@@ -103,7 +106,7 @@ class Verifier:
 
     @cached_property
     def _floating(self) -> Model:
-        return Model(self.problem, self._units, Clock(), exact=False)
+        return Model(self.problem, self._units, no_limit, exact=False)
 
     @cached_property
     def _answers(self) -> Answers:
@@ -215,7 +218,7 @@ class Verifier:
         if not self._allows(point.x):
             return None
         model, leader = self._exact, self.problem.leader
-        given, bounds = point.exact_x, Box(model.box.lower[model.x], model.box.upper[model.x])
+        given, bounds = point.exact_x, model.box.part(model.x)
         x = np.minimum(np.maximum(given, bounds.lower), bounds.upper)
         x[leader.integer] = rationals(np.round(point.x[leader.integer]))
         if not bounds.holds(x):

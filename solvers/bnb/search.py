@@ -134,13 +134,8 @@ class Search:
         """An incumbent in two LPs: the best point of the face that holds the follower's reply to this x."""
         slacks = self.form.slacks(values)
         self.dual.forbid(np.zeros(self.form.pairs, bool))
-        if (support := self.dual.support(slacks)) is None or (unless_tight and not slacks[support].any()):
-            return
-        outcome = self.primal.solve_face(support, values)
-        if outcome == Outcome.UNBOUNDED:
-            raise Unbounded(support, values)
-        if outcome == Outcome.OPTIMAL:
-            self.incumbent.offer(self.primal.point(), self.primal.objective)
+        if (support := self.dual.support(slacks)) is not None and (slacks[support].any() or not unless_tight):
+            self.incumbent.offer_face(self.primal, support, values)
 
     def _branch_on_integer(self, node: Node, states: States, values: Array, value: float) -> bool:
         integer, lower, upper = self.form.integer, self.primal.lower, self.primal.upper

@@ -1,6 +1,5 @@
 """A claim from floating point: confirmed in rationals, found again in rationals, or cut down to what is sure."""
 
-import time
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -10,7 +9,7 @@ import numpy as np
 from blpbench.exact.faces import Faces, Point
 from blpbench.exact.numbers import TooCostly, dot, to_floats, to_fraction
 from blpbench.exact.tree import Tree
-from blpbench.lp import Model
+from blpbench.lp import Countdown, Model
 from blpbench.problem import Array, Indices
 from blpbench.solver import Claim, Run, Status
 
@@ -65,11 +64,11 @@ class Confirmation:
 
     def __post_init__(self) -> None:
         self.nodes = self.lp_solves = 0
-        self._deadline = time.perf_counter() + self.run.remaining + _GRACE_SECONDS
+        self._clock = Countdown(self.run.remaining + _GRACE_SECONDS, self._timed_out)
 
     @cached_property
     def faces(self) -> Faces:
-        return Faces(self.form, self._seconds_left, _LARGEST_BLOCK, self.models)
+        return Faces(self.form, self._clock, _LARGEST_BLOCK, self.models)
 
     def of(self, claim: Claim, needs_tree: bool) -> Claim:
         """An optimal point is always solved again exactly. If it fails, or with `needs_tree`, so is the whole proof."""
@@ -159,8 +158,6 @@ class Confirmation:
         spend_one(self.run)
         self.lp_solves += 1
 
-    def _seconds_left(self) -> float:
-        if (left := self._deadline - time.perf_counter()) <= 0:
-            self.run.timed_out = True
-            raise OutOfTime
-        return left
+    def _timed_out(self, seconds: float) -> OutOfTime:
+        self.run.timed_out = True
+        return OutOfTime()

@@ -7,6 +7,8 @@ from blpbench.solver import Claim, Run, Status
 
 from .confirm import confirmed, limit_reached
 from .form import Form
+from .lp import Outcome
+from .relaxation import Relaxation
 
 __all__ = ["Incumbent", "Unbounded", "limit_reached"]
 
@@ -35,6 +37,14 @@ class Incumbent:
         self.z, self.value, self.cutoff = z[: self.form.n], value, value - self.form.gap_allowed(value)
         self.run.record(*self.form.point(z), step=step)
         return True
+
+    def offer_face(self, relaxation: Relaxation, support: Indices, integers_from: Array) -> None:
+        """The best point with the support of a dual solution tight."""
+        outcome = relaxation.solve_face(support, integers_from)
+        if outcome == Outcome.UNBOUNDED:
+            raise Unbounded(support, integers_from)
+        if outcome == Outcome.OPTIMAL:
+            self.offer(relaxation.point(), relaxation.objective)
 
     def claim(self, bound: float, message: str = "", **stats: float) -> Claim:
         """`bound` must be proven. If it meets the incumbent, that is a proof, once exact arithmetic agrees."""

@@ -3,7 +3,7 @@
 import math
 from typing import Any
 
-from blpbench.lp import Model, Outcome
+from blpbench.lp import LpFailure, Model, Outcome
 from blpbench.problem import Array
 from blpbench.solver import Run
 
@@ -12,10 +12,6 @@ __all__ = ["Lp", "LpFailure", "OutOfTime", "Outcome", "spend_one"]
 
 class OutOfTime(Exception):
     """The run has reached its time limit or used up its budget."""
-
-
-class LpFailure(Exception):
-    """HiGHS gave no answer under any setting."""
 
 
 def spend_one(run: Run) -> None:

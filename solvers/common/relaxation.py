@@ -5,7 +5,7 @@ import numpy as np
 from blpbench.problem import Array, Indices
 from blpbench.solver import Run
 
-from .form import Form, IntegerBounds
+from .form import Form
 from .lp import Lp, Outcome
 
 
@@ -16,10 +16,7 @@ class Relaxation(Lp):
 
     def solve_face(self, tight: Indices, integers_from: Array | None = None, cutoff: float = np.inf) -> Outcome:
         """With these pairs tight. If they hold the support of a dual solution, every point is bilevel feasible."""
-        return self.solve_within(tight, self.form.integers_fixed(integers_from), cutoff)
-
-    def solve_within(self, tight: Indices, integer_bounds: IntegerBounds, cutoff: float = np.inf) -> Outcome:
-        lower, upper = self.form.face(tight, integer_bounds)
+        lower, upper = self.form.face(tight, self.form.integers_fixed(integers_from))
         if (lower > upper).any():
             return Outcome.INFEASIBLE
         self.set_bounds(lower, upper)

@@ -8,9 +8,10 @@ from typing import Any
 import numpy as np
 from flint import fmpq
 
+from blpbench.box import Box
 from blpbench.exact.matrix import Matrix
-from blpbench.exact.numbers import ABOVE_ALL, BELOW_ALL, Vector, to_floats, vector, zeros
-from blpbench.exact.proofs import Answer, Box, accept
+from blpbench.exact.numbers import ABOVE_ALL, BELOW_ALL, Vector, in_doubles, to_floats, vector, zeros
+from blpbench.exact.proofs import Answer, accept
 from blpbench.exact.simplex import ExactLP
 from blpbench.lp import Clock
 from blpbench.lp.scaling import column_scales
@@ -55,8 +56,7 @@ class Program:
 
     @cached_property
     def units(self) -> Array:
-        bounds = to_floats(self.box.lower), to_floats(self.box.upper)
-        return column_scales(self.matrix.rough, *bounds, to_floats(self.cost)[None], self.integer)
+        return column_scales(self.matrix.rough, *in_doubles(self.box), to_floats(self.cost)[None], self.integer)
 
     def solve_lp(self, clock: Clock, whole: Iterable[int] | None = None) -> Answer:
         """Exactly, with the integer columns at these values, or else relaxed."""

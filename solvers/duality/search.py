@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from blpbench.exact.integer.minimiser import Minimiser
-from blpbench.exact.numbers import TooCostly, Vector, dot, to_float, to_floats
+from blpbench.exact.numbers import TooCostly, Vector, dot, in_doubles, to_float, to_floats
 from blpbench.lp import Clock, Model, Options, Outcome, cost_size, row_sizes
 from blpbench.lp.scaling import rescaled
 from blpbench.problem import Array
@@ -35,7 +35,7 @@ class Search:
         self._rows, cost = rescaled(program.matrix.rough, units, sizes), to_floats(program.cost) * units
         self._cost_unit = cost_size(cost)
         self._cost = cost * _COST_SCALE / self._cost_unit
-        self._bounds = [to_floats(side) / np.append(units, sizes) for side in (program.box.lower, program.box.upper)]
+        self._bounds = in_doubles(program.box).in_units(np.append(units, sizes))
         self.best: Array | None = None
         self.value, self.is_exact = np.inf, True
         # Where HiGHS starts. Only the integer columns need be right.

@@ -8,6 +8,7 @@ from typing import Any
 from flint import fmpq
 
 from blpbench.exact.numbers import ABOVE_ALL, BELOW_ALL, ONE, ZERO, Infinity, dot, rational
+from blpbench.exact.written import box_of, cost_of, vector_of
 from blpbench.lp import Clock
 from blpbench.problem import Level, Problem
 
@@ -41,12 +42,12 @@ class Statement:
         self.ys = range(nx, nx + problem.ny)
         self.gains = _on_y(follower, nx, int(follower.sign))
         self.costs = _on_y(leader, nx, -int(leader.sign))
-        self.cost_on_x: Terms = dict(enumerate(leader.exact("cost", fmpq)[:nx] * -int(leader.sign)))
-        self.x_lower, self.x_upper = _sides(leader.exact("lower", fmpq), leader.exact("upper", fmpq))
+        self.cost_on_x: Terms = dict(enumerate(cost_of(leader)[:nx]))
+        self.x_lower, self.x_upper = box_of((leader,), ())
         # The rows that do not limit the follower's choice: the leader's, and any that hold no y.
         self.leader_rows = _rows(leader)
         self.rows: list[Row] = []
-        y_bounds = _sides(follower.exact("lower", fmpq), follower.exact("upper", fmpq))
+        y_bounds = box_of((follower,), ())
         for terms, lower, upper in [*_rows(follower), *zip(({j: ONE} for j in self.ys), *y_bounds, strict=True)]:
             self._add(terms, lower, upper)
         self._read_bounds_from_rows()
@@ -148,17 +149,11 @@ class Statement:
         return draft
 
 
-def _sides(lower: Any, upper: Any) -> tuple[list[Any], list[Any]]:
-    return [BELOW_ALL if side is None else side for side in lower], [
-        ABOVE_ALL if side is None else side for side in upper
-    ]
-
-
 def _rows(level: Level) -> list[tuple[Terms, Any, Any]]:
-    columns, entries = level.rows.indices.tolist(), level.exact("rows", fmpq).tolist()
+    columns, entries = level.rows.indices.tolist(), vector_of(level, "rows").tolist()
     spans = pairwise(level.rows.indptr.tolist())
     terms = (dict(zip(columns[start:end], entries[start:end], strict=True)) for start, end in spans)
-    return list(zip(terms, *_sides(level.exact("row_lower", fmpq), level.exact("row_upper", fmpq)), strict=True))
+    return list(zip(terms, *box_of((), (level,)), strict=True))
 
 
 def _on_y(level: Level, nx: int, sign: int) -> dict[int, Affine]:

@@ -4,33 +4,24 @@ import math
 from dataclasses import replace
 
 import numpy as np
-from flint import fmpq_mat
 
-from blpbench.convexity import negative_curvature
-from blpbench.exact.numbers import ABOVE_ALL, BELOW_ALL, ZERO, rational
-from blpbench.exact.proofs import Box
+from blpbench.box import Box
+from blpbench.exact.numbers import ABOVE_ALL, BELOW_ALL, ZERO
+from blpbench.exact.quadratic import hessian_of
+from blpbench.exact.quadratic.search import bent_direction
 from blpbench.exact.simplex import ExactLP
 from blpbench.exact.written import box_of, cost_of, rows_of
 from blpbench.level import Level, Row
 from blpbench.problem import Problem
 
-from .single_level import hessian_in_y, loss_of
-
 
 def worst_tie_is_stationary(problem: Problem) -> bool:
     """Whether the worst tie is a convex problem. If not, its conditions hold at other ties too, and give a bound."""
-
-    def hessian(level: Level) -> fmpq_mat:
-        rows = hessian_in_y(problem, loss_of(level))
-        return fmpq_mat([[rational(row.get(problem.nx + j, 0)) for j in range(problem.ny)] for row in rows])
-
-    if not any(hessian_in_y(problem, loss_of(problem.leader))):
-        return True
-    spanning, count = hessian(problem.follower).numer_denom()[0].nullspace()
-    if not count:
-        return True
-    along_ties = fmpq_mat([line[:count] for line in spanning.tolist()])
-    return negative_curvature((-along_ties.transpose() * hessian(problem.leader) * along_ties).tolist()) is None
+    y = slice(problem.nx, None)
+    against_leader = hessian_of(problem.leader, int(problem.leader.sign)).part(y, y)
+    return (
+        not len(against_leader.row) or bent_direction(against_leader, hessian_of(problem.follower).part(y, y)) is None
+    )
 
 
 def follower_is_unbounded(problem: Problem) -> bool:

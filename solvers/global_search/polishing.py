@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from blpbench.box import Box
 from blpbench.exact.numbers import ZERO, rationals, to_floats
-from blpbench.exact.proofs import Box
 from blpbench.level import Array, Level
 
 from .tree import Tree

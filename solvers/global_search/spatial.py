@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from blpbench.box import Box
 from blpbench.level import Array, Level
 from blpbench.lp import Outcome, ScaledModel
 from blpbench.solver import Run
@@ -71,7 +72,7 @@ def search(single: SingleLevel, run: Run) -> Found:
 def _limits(level: Level, run: Run) -> tuple[Array, Array, bool]:
     """Bounds under which the objective has a limit, and whether the rows imply them."""
     width = len(level.cost)
-    sides = np.append(level.lower, level.row_lower), np.append(level.upper, level.row_upper)
+    sides = Box.of((level,), (level,))
     lp = ScaledModel(level.rows, np.ones(width), clock=lambda: run.remaining)
     lower, upper = level.lower.copy(), level.upper.copy()
     in_products = np.zeros(0, int) if level.products is None else np.unique(level.products.nonzero())
@@ -94,7 +95,7 @@ def _limits(level: Level, run: Run) -> tuple[Array, Array, bool]:
 def _add_pairs(model: Any, single: SingleLevel, items: list[Any]) -> list[Any]:
     """Returns their slacks."""
     level, slacks = single.level, [model.addVar() for _ in single.pairs]
-    lower, upper = np.append(level.lower, level.row_lower), np.append(level.upper, level.row_upper)
+    lower, upper = Box.of((level,), (level,))
     for (item, at_lower, (multiplier,)), slack in zip(single.pairs, slacks, strict=True):
         model.addCons(slack == (items[item] - lower[item] if at_lower else upper[item] - items[item]))
         model.addConsSOS1([slack, items[multiplier]])

@@ -9,8 +9,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from flint import fmpq
 
-from blpbench.exact.numbers import ABOVE_ALL, BELOW_ALL, ZERO, Vector, to_floats
-from blpbench.exact.proofs import Answer, Box
+from blpbench.box import Box
+from blpbench.exact.numbers import ABOVE_ALL, BELOW_ALL, ZERO, Vector, in_doubles, to_floats
+from blpbench.exact.proofs import Answer
 from blpbench.exact.quadratic import ExactQP, Objective, Unfinished, accept_stationary, hessian_of
 from blpbench.exact.simplex import ExactLP
 from blpbench.exact.written import box_of, cost_of, rows_of, vector_of
@@ -46,8 +47,7 @@ class Tree:
         level, self.pairs, self._problem, self._run = single.level, single.pairs, problem, run
         self.root, self._matrix = box_of((level,), (level,)), rows_of(level)
         self._objective, self._constant = Objective(cost_of(level), hessian_of(level)), vector_of(level, "constant")[0]
-        sides = to_floats(self.root.lower), to_floats(self.root.upper)
-        units = column_scales(level.rows, *sides, np.zeros((0, len(level.cost))))
+        units = column_scales(level.rows, *in_doubles(self.root))
         self._lp = ExactLP(self._matrix, units, lambda: run.remaining)
         self._qp = ExactQP(self._lp, self._objective.hessian, units)
         self.is_convex = self._qp.is_convex_in(np.ones(len(level.cost), bool))

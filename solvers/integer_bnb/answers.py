@@ -82,12 +82,9 @@ class Answers:
     def _children(self, node: Node, answer: int, links: Array, highest: Array) -> list[Node]:
         form, room = self._form, self._rooms[answer]
         blockers: Indices = (room < highest).nonzero()[0]
-        rest = node.child(form.f)
-        children = []
-        distances = (room + self._gap - links)[blockers]
-        for link in blockers[np.argsort(distances, kind="stable")].tolist():
-            item = form.links.start + link
-            children.append(rest.child(item, lower=room[link] + self._gap[link]))
-            rest.upper[item] = room[link]
+        leaves = room + self._gap
+        blockers = blockers[np.argsort((leaves - links)[blockers], kind="stable")]
+        items, signs = form.links.start + blockers, np.ones(len(blockers))
+        rest, children = node.split(items, signs, room[blockers], leaves[blockers])
         rest.upper[form.f] = min(rest.upper[form.f], self.ceiling(float(self._values[answer])))
         return [rest, *children]

@@ -6,12 +6,12 @@ from contextlib import contextmanager
 import numpy as np
 
 from blpbench.exact.integer.guide.program import FEASIBILITY
-from blpbench.exact.integer.guide.relaxation import OutOfTime, Unreliable
+from blpbench.exact.integer.guide.relaxation import OutOfTime
 from blpbench.exact.integer.minimiser import Minimum
 from blpbench.exact.integer.replies import Replies
 from blpbench.exact.numbers import TooCostly, rationals, to_floats
 from blpbench.exact.proofs import FalseProof
-from blpbench.lp import Clock
+from blpbench.lp import Clock, LpFailure
 from blpbench.problem import Array
 
 from .follower import MOST_KEPT, NeverAnswers
@@ -83,4 +83,4 @@ class ExactFollower:
         try:
             yield
         except (TooCostly, FalseProof) as limit:
-            raise OutOfTime if isinstance(limit, OutOfTime) or self._clock() <= 0 else Unreliable from None
+            raise OutOfTime if isinstance(limit, OutOfTime) or self._clock() <= 0 else LpFailure from None

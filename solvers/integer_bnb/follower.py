@@ -7,9 +7,9 @@ import numpy as np
 
 from blpbench.exact.integer.guide.branching import Brancher
 from blpbench.exact.integer.guide.highs_mip import is_well_scaled, optimal_point
-from blpbench.exact.integer.guide.relaxation import NoBound, OutOfTime, Solution, Unreliable
+from blpbench.exact.integer.guide.relaxation import OutOfTime, Solution
 from blpbench.exact.integer.guide.tree import Node
-from blpbench.lp import Clock
+from blpbench.lp import Clock, LpFailure, NoBound
 from blpbench.problem import Array
 
 from .form import Form
@@ -64,7 +64,7 @@ class Follower:
         try:
             return self._brancher.lp.solve(lower, upper, strict=True)
         except NoBound:
-            raise Unreliable from None
+            raise LpFailure from None
 
     def _solve(self, upper: Array, start: Array | None) -> Array | None:
         if self.knapsack:
@@ -73,7 +73,7 @@ class Follower:
             return self._search(upper, None if start is None else self._feasible(start, upper))
         except NoBound:
             if improving_ray(self._program, self._clock) is None:
-                raise Unreliable from None
+                raise LpFailure from None
             raise NeverAnswers from None
 
     def _search(self, upper: Array, best: Array | None) -> Array | None:
@@ -84,7 +84,7 @@ class Follower:
             if self._clock() <= 0:
                 raise OutOfTime
             if nodes == _NODES_BEFORE_HIGHS and is_well_scaled(program):
-                with suppress(Unreliable):
+                with suppress(LpFailure):
                     return self._finish_with_highs(upper, best)
             nodes += 1
             node = stack.pop()
@@ -112,7 +112,7 @@ class Follower:
         y = None if claimed is None else self._feasible(claimed, upper)
         # HiGHS's proof holds only if its point was not better for breaking a row.
         if y is None or claimed is None or cost @ claimed <= self._cutoff(y):
-            raise Unreliable
+            raise LpFailure
         return y if best is None or cost @ y < cost @ best else best
 
     def _feasible(self, y: Array, upper: Array) -> Array | None:

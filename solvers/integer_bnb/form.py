@@ -5,11 +5,10 @@ from scipy import sparse
 
 from blpbench.exact.integer.guide.program import Program
 from blpbench.exact.integer.replies import is_delicate
-from blpbench.problem import Array, Level, Mask, Problem
+from blpbench.lp import column_scales
+from blpbench.problem import Array, Level, Problem
 
 from .grids import round_down, round_up, scale_rows, with_rounded_sides, written_fractions
-
-_SCALING_ROUNDS = 6
 
 
 class Form:
@@ -36,7 +35,10 @@ class Form:
 
         fractions = written_fractions(problem)
         unscaled = sparse.vstack([own_rows, leader.rows, on_x[self.linked], sparse.csr_array(costs)], format="csr")
-        self.unit = _column_units(unscaled, integer)
+        free = np.full(len(self.linked) + 2, np.inf)
+        lower = np.concatenate([leader.lower, follower.lower, np.full(len(b), -np.inf), leader.row_lower, -free])
+        upper = np.concatenate([leader.upper, follower.upper, b, leader.row_upper, free])
+        self.unit = np.ones(n) if integer.all() else column_scales(unscaled, lower, upper, integer=integer)
         unscaled.data *= self.unit[unscaled.indices]
         rows, factor, row_step = scale_rows(unscaled, integer, fractions)
         self.follower_rows = slice(n, n + len(b))
@@ -44,11 +46,8 @@ class Form:
         self.links = slice(self.f - len(self.linked), self.f)
         self._F_factor = float(factor[-1])
 
-        free = np.full(len(self.linked) + 2, np.inf)
         scale = np.concatenate([1 / self.unit, factor])
         step = np.concatenate([integer.astype(float), row_step])
-        lower = np.concatenate([leader.lower, follower.lower, np.full(len(b), -np.inf), leader.row_lower, -free])
-        upper = np.concatenate([leader.upper, follower.upper, b, leader.row_upper, free])
         lower, upper = round_up(lower * scale, step), round_down(upper * scale, step)
 
         # The follower's own program is scaled apart, as its rows may have a coarser grid without x.
@@ -121,22 +120,6 @@ def _one_sided(level: Level) -> tuple[sparse.csr_array, Array]:
     above, below = np.isfinite(level.row_upper), np.isfinite(level.row_lower)
     rows = sparse.vstack([level.rows[np.flatnonzero(above)], -level.rows[np.flatnonzero(below)]], format="csr")
     return rows, np.concatenate([level.row_upper[above], -level.row_lower[below]])
-
-
-def _column_units(rows: sparse.csr_array, integer: Mask) -> Array:
-    """Geometric scaling of the continuous columns, by powers of two. Integer columns keep their grid."""
-    height, width = rows.shape
-    column: Array = np.zeros(width)
-    if integer.all():
-        return np.ones(width)
-    i, j = np.repeat(np.arange(height), np.diff(rows.indptr)), rows.indices
-    logs = np.log2(np.abs(rows.data))
-    in_row, in_column = np.maximum(1, np.diff(rows.indptr)), np.maximum(1, np.bincount(j, minlength=width))
-    for _ in range(_SCALING_ROUNDS):
-        row = -np.bincount(i, logs + column[j], height) / in_row
-        column = np.where(integer, 0.0, -np.bincount(j, logs + row[i], width) / in_column)
-    units: Array = np.exp2(column.round())
-    return units
 
 
 def _fix_dominated(B: sparse.csr_array, cost: Array, lower: Array, upper: Array) -> None:

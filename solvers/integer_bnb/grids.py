@@ -1,6 +1,5 @@
 """Scales rows, and finds the grid on which each takes its values."""
 
-import math
 from dataclasses import replace
 from fractions import Fraction
 
@@ -8,8 +7,10 @@ import numpy as np
 from scipy import sparse
 
 from blpbench.exact.integer.proof import IntegerProgram
-from blpbench.exact.numbers import to_floats
+from blpbench.exact.matrix import Matrix
+from blpbench.exact.numbers import in_doubles, to_float
 from blpbench.exact.written import box_of, rows_of
+from blpbench.lp.scaling import rescaled, row_sizes
 from blpbench.problem import Array, Level, Mask, Problem
 
 _LARGEST_WHOLE_COEFFICIENT = 10**11
@@ -20,7 +21,7 @@ def with_rounded_sides(problem: Problem) -> tuple[Level, Level]:
     leader, follower = levels = problem.leader, problem.follower
     box = IntegerProgram(rows_of(*levels), np.append(leader.integer, follower.integer)).rounded(box_of(levels, levels))
     ends = np.cumsum([problem.nx, problem.ny, len(leader.row_lower)])
-    lower, upper = np.split(to_floats(box.lower), ends), np.split(to_floats(box.upper), ends)
+    lower, upper = (np.split(side, ends) for side in in_doubles(box))
     leader, follower = (
         replace(level, lower=lower[at], upper=upper[at], row_lower=lower[at + 2], row_upper=upper[at + 2])
         for at, level in enumerate(levels)
@@ -50,34 +51,15 @@ def scale_rows(
     rows: sparse.csr_array, integer: Mask, fractions: dict[float, Fraction]
 ) -> tuple[sparse.csr_array, Array, Array]:
     """The rows with a largest entry near 1, the factor that each was multiplied by, and each one's step."""
-    height = rows.shape[0]
-    data, factor, whole = rows.data.copy(), np.ones(height), np.ones(height, bool)
-    row_of = np.repeat(np.arange(height), np.diff(rows.indptr))
-    whole[row_of[~integer[rows.indices]]] = False
-    for row in np.unique(row_of[whole[row_of] & (data != data.round())]):
-        entries = data[rows.indptr[row] : rows.indptr[row + 1]]
-        if multiple := _common_denominator(entries, fractions):
-            factor[row] = multiple
-            entries[:] = (entries * multiple).round()
-        else:
-            whole[row] = False
-    divisor = np.zeros(height, np.int64)
-    np.gcd.at(divisor, row_of, np.where(whole[row_of], data, 1.0).astype(np.int64))
-    divisor = np.maximum(divisor, 1)
-    data /= divisor[row_of]
-    largest = np.zeros(height)
-    np.maximum.at(largest, row_of, np.abs(data))
-    # A power of two, so that scaling rounds nothing.
-    shrink = np.exp2(-np.round(np.log2(np.where(largest > 0, largest, 1.0))))
-    scaled = sparse.csr_array((data * shrink[row_of], rows.indices, rows.indptr), shape=rows.shape)
-    return scaled, factor / divisor * shrink, np.where(whole & (largest <= _LARGEST_WHOLE_COEFFICIENT), shrink, 0.0)
-
-
-def _common_denominator(entries: Array, fractions: dict[float, Fraction]) -> int | None:
-    multiple, largest = 1, float(np.abs(entries).max())
-    for entry in set(entries.tolist()):
-        fraction = fractions.get(abs(entry)) or Fraction(repr(entry))
-        multiple = math.lcm(multiple, fraction.denominator)
-        if multiple > _LARGEST_WHOLE_COEFFICIENT / largest:
-            return None
-    return multiple
+    data, lengths = rows.data, np.diff(rows.indptr)
+    written = np.flatnonzero(np.isin(np.abs(data), list(fractions))).tolist()
+    exact = Matrix.of(rows, {at: fractions[abs(data[at])] * int(np.sign(data[at])) for at in written})
+    steps = IntegerProgram(exact, integer).steps[len(integer) :]
+    factor = np.array([to_float(1 / step) if step else 1.0 for step in steps])
+    has_grid = steps.astype(bool) | (lengths == 0)
+    has_grid[exact.row[np.abs(data) * factor[exact.row] > _LARGEST_WHOLE_COEFFICIENT]] = False
+    factor[~has_grid] = 1.0
+    whole = rows.copy()
+    whole.data = np.where(has_grid[exact.row], (data * factor[exact.row]).round(), data)
+    sizes = row_sizes(whole)
+    return rescaled(whole, np.ones(len(integer)), sizes), factor / sizes, has_grid / sizes

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from blpbench.errors import joined
 from blpbench.problem import Array
 from blpbench.result import GAP_TOLERANCE
 from blpbench.solver import Claim, Run, Status
@@ -44,5 +45,5 @@ class Incumbent:
         bound = self._form.leader_value(min([self.cost, *doubts.values()]))
         if not doubts:
             return Claim(Status.INFEASIBLE) if x is None else Claim(Status.OPTIMAL, x, y, bound)
-        message = "; ".join(reason for reason in dict.fromkeys([*doubts, obstacle]) if reason)
+        message = joined(*dict.fromkeys([*doubts, obstacle]))
         return Claim(Status.NO_SOLUTION if x is None else Status.FEASIBLE, x, y, bound, message)

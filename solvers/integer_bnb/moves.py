@@ -10,8 +10,8 @@ from contextlib import suppress
 import numpy as np
 
 from blpbench.exact.integer.guide.program import FEASIBILITY
-from blpbench.exact.integer.guide.relaxation import Unreliable
 from blpbench.exact.integer.guide.tree import Node
+from blpbench.lp import LpFailure
 from blpbench.problem import Array
 
 from .answers import CONTINUOUS_GAP, MARGIN
@@ -30,7 +30,7 @@ def better_answers(form: Form, follower: Follower, z: Array, answer: Array) -> I
         slack = size * (program.step == 0)
         trials.append((answer, np.maximum(upper - slack, now), np.minimum(program.lower + slack, now)))
     for trial in trials:
-        with suppress(Unreliable):
+        with suppress(LpFailure):
             if found := follower.complete(*trial):
                 yield program.rounded(found.items[: len(y)])
     yield answer
@@ -59,13 +59,6 @@ def branch_on_move(form: Form, node: Node, z: Array, better: Array) -> tuple[lis
     reached = np.where(signs > 0, node.lower[items], -node.upper[items])
     if (distances < MARGIN).any() or (reached >= blocked_from).any():
         return None
-    rest, children = node.child(form.f), []
-    for at in np.argsort(distances, kind="stable"):
-        item, free_up_to = items[at], blocked_from[at] - is_whole * program.step[items[at]]
-        if signs[at] > 0:
-            children.append(rest.child(item, lower=blocked_from[at]))
-            rest = rest.child(item, upper=free_up_to)
-        else:
-            children.append(rest.child(item, upper=-blocked_from[at]))
-            rest = rest.child(item, lower=-free_up_to)
+    order, free_up_to = np.argsort(distances, kind="stable"), blocked_from - is_whole * program.step[items]
+    _, children = node.split(items[order], signs[order], free_up_to[order], blocked_from[order])
     return children, is_whole and not program.step[items].all()

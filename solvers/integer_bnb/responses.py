@@ -3,7 +3,8 @@
 import numpy as np
 
 from blpbench.exact.integer.guide.program import NOISE
-from blpbench.exact.integer.guide.relaxation import Lp, NoBound, Unreliable
+from blpbench.exact.integer.guide.relaxation import Lp
+from blpbench.lp import LpFailure, NoBound
 from blpbench.problem import Array
 
 from .follower import TIE, Follower
@@ -50,12 +51,12 @@ class Responses:
         free = program.step[self._follower_items] == 0
         low, high = self._follower_items[free & (prices > noise)], self._follower_items[free & (prices < -noise)]
         if np.isinf(lower[low]).any() or np.isinf(upper[high]).any():
-            raise Unreliable
+            raise LpFailure
         upper[low], lower[high] = lower[low], upper[high]
         for columns in (program.integers, form.linking):
             lower[columns] = upper[columns] = point[columns]
         try:
             found = self._lp.solve(lower, upper, self._incumbent.cost, strict=True)
         except NoBound:
-            raise Unreliable from None
+            raise LpFailure from None
         return None if found is None else program.rounded(found.items[: form.n])

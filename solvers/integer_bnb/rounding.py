@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from blpbench.box import Box
 from blpbench.exact.integer.guide.branching import INTEGRALITY
 from blpbench.exact.integer.guide.program import FEASIBILITY
 from blpbench.problem import Array
@@ -18,18 +19,14 @@ def rounded_leader(form: Form, z: Array, least_fraction: float) -> Array | None:
     without_y = np.flatnonzero(np.diff(program.rows[:, form.nx :].indptr) == 0)
     without_y = without_y[form.n + without_y < form.links.start]
     rows = program.rows[without_y].tocsc()
-    lower, upper = program.lower[form.n + without_y], program.upper[form.n + without_y]
-
-    def violation(activity: Array) -> float:
-        return float(np.maximum(np.maximum(lower - activity, activity - upper), 0).sum())
-
+    sides = Box(program.lower, program.upper).part(form.n + without_y)
     columns, point = program.integers[program.integers < form.nx], program.rounded(z)
     point[columns] = np.floor(z[columns] + INTEGRALITY)
     fractions, activity = z - point, rows @ point
     columns = columns[fractions[columns] > INTEGRALITY]
     for column in columns[np.argsort(-fractions[columns], kind="stable")]:
         raised = activity + rows[:, [column]].toarray()[:, 0]
-        change = violation(raised) - violation(activity)
+        change = sides.excess(raised).sum() - sides.excess(activity).sum()
         if change < 0 or (change == 0 and fractions[column] >= least_fraction):
             point[column], activity = point[column] + 1, raised
-    return point if violation(activity) <= FEASIBILITY else None
+    return point if sides.excess(activity).sum() <= FEASIBILITY else None

@@ -8,9 +8,9 @@ import numpy as np
 
 from blpbench.exact.integer.guide.branching import Brancher
 from blpbench.exact.integer.guide.highs_mip import good_point
-from blpbench.exact.integer.guide.relaxation import Lp, NoBound, Solution, Unreliable
+from blpbench.exact.integer.guide.relaxation import Lp, Solution
 from blpbench.exact.integer.guide.tree import Node
-from blpbench.lp import Clock
+from blpbench.lp import Clock, LpFailure, NoBound
 from blpbench.problem import Array, Indices
 from blpbench.solver import Run
 
@@ -68,14 +68,14 @@ class Search:
         try:
             solution = self._relax(node)
             return self._branch(node, solution) if solution else []
-        except Unreliable:
+        except LpFailure:
             n = self._form.n
             return self._narrow(node, np.zeros(n).clip(node.lower[:n], node.upper[:n]))
 
     def strengthen(self) -> float:
         """What pays only in a long search: cuts at the root, and a first point from HiGHS. Returns the root's bound."""
         root = self.root()
-        with suppress(Unreliable, NoBound):
+        with suppress(LpFailure, NoBound):
             for _ in range(_ROUNDING_ROUNDS):
                 solution = None if self._clock() <= 0 else self._brancher.relax(root, np.inf)
                 if solution is None:
@@ -228,7 +228,7 @@ class Search:
                 self._respond(point, as_it_is=True)
             elif reason := self._exact.settle(point):
                 self.incumbent.doubt(node.bound, reason)
-        except Unreliable:
+        except LpFailure:
             self.incumbent.doubt(node.bound, ROUNDING)
         return []
 

@@ -9,10 +9,10 @@ from typing import Annotated, ClassVar
 import numpy as np
 from pydantic import Field
 
-from blpbench.exact.integer.guide.relaxation import OutOfTime, Unreliable
+from blpbench.exact.integer.guide.relaxation import OutOfTime
 from blpbench.exact.integer.guide.tree import Tree
 from blpbench.features import Feature
-from blpbench.lp import Clock
+from blpbench.lp import Clock, LpFailure
 from blpbench.problem import Problem
 from blpbench.solver import Claim, Run, Solver, Status
 
@@ -88,7 +88,7 @@ def _obstacle(form: Form, clock: Clock) -> str:
     """Why the search might never end, or "" if it must."""
     if len(form.continuous_linking):
         return CONTINUOUS
-    with suppress(Unreliable):
+    with suppress(LpFailure):
         column = unbounded_column(form.relaxation, form.relaxation.integers, clock)
         if column is not None:
             kind = "a linking variable" if column in form.linking else "an integer variable"

@@ -66,16 +66,8 @@ class Steps:
             return None
         room = fitting[blockers.argmin()]
         sides = np.flatnonzero(room < highest)
-        rest, children = node.child(form.f), []
-        for side in sides[np.argsort(room[sides] - needed[sides], kind="stable")]:
-            item = self._items[side]
-            if self._signs[side] > 0:
-                children.append(rest.child(item, lower=room[side] + self._gaps[side]))
-                rest.upper[item] = room[side]
-            else:
-                children.append(rest.child(item, upper=-room[side] - self._gaps[side]))
-                rest.lower[item] = -room[side]
-        return children
+        sides = sides[np.argsort(room[sides] - needed[sides], kind="stable")]
+        return node.split(self._items[sides], self._signs[sides], room[sides], room[sides] + self._gaps[sides])[1]
 
     def _needed_room(self, items: Array) -> Array:
         """With less room on a side, the child in which that side blocks would keep the point."""

@@ -96,11 +96,7 @@ class _Search:
         support = self.dual.support((~switches).astype(float))
         if support is None:
             raise LpFailure("HiGHS calls the follower's dual feasible at one time and infeasible at another")
-        outcome = self.relaxation.solve_face(support, z)
-        if outcome == Outcome.UNBOUNDED:
-            raise Unbounded(support, z)
-        if outcome == Outcome.OPTIMAL:
-            self.incumbent.offer(self.relaxation.point(), self.relaxation.objective)
+        self.incumbent.offer_face(self.relaxation, support, z)
         if not switches[support].all():
             mip.limit_switches(np.flatnonzero(~switches), 1, np.inf)
         elif len(self.form.integer):

@@ -7,9 +7,10 @@ from flint import fmpq
 from scipy import sparse
 from scipy.optimize import linprog
 
+from blpbench.box import Box
 from blpbench.exact.matrix import Matrix
 from blpbench.exact.numbers import ONE, dot, rationals, to_float, zeros
-from blpbench.exact.proofs import Answer, Box, FalseProof, accept, is_only_optimum, safe_bound
+from blpbench.exact.proofs import Answer, FalseProof, accept, is_only_optimum, least
 from blpbench.exact.simplex import ExactLP
 from blpbench.lp import AT_LOWER, BASIC, Model, Outcome
 
@@ -44,7 +45,7 @@ def test_every_answer_has_a_proof_and_agrees_with_scipy():
         if answer.is_optimal:
             value = dot(exact_cost, answer.values[: len(cost)])
             assert to_float(value) == pytest.approx(peer.fun, abs=1e-7)
-            assert safe_bound(matrix, box, exact_cost, answer.multipliers[len(cost) :]) == value
+            assert least(answer.multipliers, box) == value
         kinds.add((answer.values is None, answer.ray is None))
     assert len(kinds) == 3
 

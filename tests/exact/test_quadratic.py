@@ -8,9 +8,9 @@ import pytest
 from flint import fmpq, fmpq_mat
 from scipy import sparse
 
+from blpbench.box import Box
 from blpbench.exact.matrix import Matrix
 from blpbench.exact.numbers import rationals
-from blpbench.exact.proofs import Box
 from blpbench.exact.quadratic import ExactQP, Objective, Unfinished, accept_stationary, search
 from blpbench.exact.simplex import ExactLP
 

@@ -51,6 +51,21 @@ def test_a_ray_must_hold_an_integer_point():
     assert not verified(with_row(1), "unbounded").unbounded_verified
 
 
+def test_a_given_point_spares_the_search_for_whole_numbers(monkeypatch):
+    """7 a + 11 b + 13 c = 200 has no vertex in whole numbers, and F grows along the fourth x."""
+    monkeypatch.setattr(rays, "MOST_CASES", 1)
+
+    def confirmed(side):
+        rows = ([[7, 11, 13, 0]], [[0]], [side], [side])
+        problem = from_arrays(
+            [0, 0, 0, 1], [0], None, [-1], [[0, 0, 0, 1]], [[-1]], [0], leader_rows=rows, integer=[0, 1, 2]
+        )
+        return verified(problem, "unbounded", [2, 11, 5, 0], [0], direction=[0, 0, 0, 1, 1]).unbounded_verified
+
+    assert confirmed(200)
+    assert not confirmed(200.0000001)
+
+
 def test_ties_without_limit_are_a_ray():
     result = verified(from_arrays([0], [1], [0], [0], x_bounds=(0, 1)), "feasible", [1])
     assert (result.F, result.exact_F, result.unbounded_verified) == (np.inf, None, True)

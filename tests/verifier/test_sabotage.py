@@ -8,8 +8,9 @@ import pytest
 from flint import fmpq
 
 from blpbench import check, load
+from blpbench.box import Box
 from blpbench.exact.numbers import zeros
-from blpbench.exact.proofs import Answer, Box
+from blpbench.exact.proofs import Answer
 from blpbench.exact.simplex import ExactLP
 from support.claims import verified
 from support.vertices import Reference, bounded_problem

@@ -5,14 +5,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from blpbench.box import Box
 from blpbench.exact.integer import search
-from blpbench.exact.integer.guide.relaxation import NoBound
 from blpbench.exact.integer.proof import IntegerProgram
 from blpbench.exact.matrix import Matrix
-from blpbench.exact.numbers import ABOVE_ALL, BELOW_ALL, Vector, to_floats, zeros
-from blpbench.exact.proofs import Box, FalseProof, accept
+from blpbench.exact.numbers import ABOVE_ALL, BELOW_ALL, Vector, in_doubles, zeros
+from blpbench.exact.proofs import FalseProof, accept
 from blpbench.exact.simplex import ExactLP
-from blpbench.lp import Clock, column_scales
+from blpbench.lp import Clock, NoBound, column_scales
 from blpbench.problem import Array, Mask
 
 
@@ -39,8 +39,7 @@ class Minimiser:
         self._program, self._widest = IntegerProgram(rows, integer), self._with_costs(widest)
         self._units, self._most_work = np.ones(len(integer)), search.MOST_WORK
         if not integer.all():
-            sides = to_floats(self._widest.lower), to_floats(self._widest.upper)
-            self._units = column_scales(rows.rough, *sides, np.zeros((0, len(integer))), integer)
+            self._units = column_scales(rows.rough, *in_doubles(self._widest), integer=integer)
         self._lp = ExactLP(rows, self._units, clock)
         self._searches: dict[tuple[int, int | None], search.Search] = {}
 

@@ -11,9 +11,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from flint import fmpq
 
+from blpbench.box import Box
 from blpbench.exact.matrix import Matrix
 from blpbench.exact.numbers import ABOVE_ALL, BELOW_ALL, ONE, ZERO, Infinity, Vector, vector, zeros
-from blpbench.exact.proofs import Box, FalseProof, completed, least
+from blpbench.exact.proofs import completed, least, require
 from blpbench.problem import Indices, Mask
 
 
@@ -66,8 +67,8 @@ class IntegerProgram:
         """Raises FalseProof unless z is a least point, or None for an empty box. With no proof, any point will do."""
         item, left = self.width + objective, self.rounded(box)
         if z is not None:
-            _require(len(z) == self.width and set(map(type, z)) <= {fmpq}, "it is malformed")
-            _require(self.holds(box, z), "its point is not feasible")
+            require(len(z) == self.width and set(map(type, z)) <= {fmpq}, "it is malformed")
+            require(self.holds(box, z), "its point is not feasible")
             left.upper[item] = self.matrix.items(z)[item] - self.steps[item]
         # Without a step, a better point lies strictly below that side.
         strict = item if z is not None and not self.steps[item] else -1
@@ -76,9 +77,9 @@ class IntegerProgram:
             part, proof = waiting.pop()
             if part.is_crossed or any(self.empties(part, one, strict) for one in proof.sums):
                 continue
-            _require(len(proof.halves) == 2, "a better point may exist")
+            require(len(proof.halves) == 2, "a better point may exist")
             column, floor = int(proof.column), fmpq(int(proof.floor))
-            _require(0 <= column < self.width and self.integer[column], "it splits a continuous variable")
+            require(0 <= column < self.width and self.integer[column], "it splits a continuous variable")
             waiting.append((part.narrowed([column], [BELOW_ALL], [floor]), proof.halves[0]))
             waiting.append((part.narrowed([column], [floor + 1], [ABOVE_ALL]), proof.halves[1]))
 
@@ -108,7 +109,7 @@ class IntegerProgram:
 
     def _narrow(self, box: Box, items: Indices, multipliers: Vector, columns: Mask) -> Any:
         """Returns how far below 0 the sum can be. No one of these columns can add more than that to it."""
-        slack = -least(multipliers, Box(box.lower[items], box.upper[items]))
+        slack = -least(multipliers, box.part(items))
         if isinstance(slack, Infinity) or slack < ZERO:
             return slack
         chosen = (items < self.width) & columns[np.minimum(items, self.width - 1)]
@@ -120,8 +121,3 @@ class IntegerProgram:
             else:
                 box.lower[item] = max(box.upper[item] - room, box.lower[item])
         return slack
-
-
-def _require(condition: bool, complaint: str) -> None:
-    if not condition:
-        raise FalseProof(f"the exact integer search gave an answer that fails its check: {complaint}")

@@ -3,10 +3,10 @@
 import numpy as np
 from flint import fmpq
 
+from blpbench.box import Box
 from blpbench.exact.integer.minimiser import Minimiser, Minimum
 from blpbench.exact.matrix import Matrix
 from blpbench.exact.numbers import ABOVE_ALL, BELOW_ALL, ONE, ZERO, Vector, dot, to_floats, vector, zeros
-from blpbench.exact.proofs import Box
 from blpbench.exact.written import box_of, cost_of, rows_of
 from blpbench.lp import Clock
 from blpbench.problem import Array, Indices, Problem
@@ -49,7 +49,7 @@ class Replies:
         self._given, self._most_work = np.arange(problem.nx) if given is None else given, most_work
         self._free = free = np.setdiff1d(np.arange(self._width), self._given)
         matrix, box = rows_of(follower, leader), box_of((leader, follower), (follower, leader))
-        self._box = Box(np.delete(box.lower, self._given), np.delete(box.upper, self._given))
+        self._box = box.part(np.r_[free, self._width : len(box.lower)])
         self._on_given = matrix.part(slice(None), self._given)
         self._leader_rows = slice(len(free) + len(follower.row_lower), None)
         f, F = cost_of(follower)[free], cost_of(leader)[free]

@@ -15,15 +15,26 @@ import numpy as np
 from flint import fmpq
 from scipy import sparse
 
+from blpbench.box import Box
 from blpbench.exact.integer.guide.branching import Brancher
 from blpbench.exact.integer.guide.highs_mip import optimal_point
 from blpbench.exact.integer.guide.program import FEASIBILITY, Program
-from blpbench.exact.integer.guide.relaxation import NoBound, Solution, Unreliable
+from blpbench.exact.integer.guide.relaxation import Solution
 from blpbench.exact.integer.guide.tree import Node
 from blpbench.exact.integer.proof import IntegerProgram, Proof, Sum
-from blpbench.exact.numbers import ABOVE_ALL, BELOW_ALL, ONE, TooCostly, Vector, rationals, to_float, to_floats
-from blpbench.exact.proofs import Box
+from blpbench.exact.numbers import (
+    ABOVE_ALL,
+    BELOW_ALL,
+    ONE,
+    TooCostly,
+    Vector,
+    in_doubles,
+    rationals,
+    to_float,
+    to_floats,
+)
 from blpbench.exact.simplex import ExactLP
+from blpbench.lp import LpFailure, NoBound
 from blpbench.lp.scaling import rescaled, row_sizes
 from blpbench.problem import Array, Indices
 
@@ -62,7 +73,8 @@ class Search:
         self._weights[objective if tied is None else tied] = 1.0
         self._weighted = self._weights.nonzero()[0]
         steps = to_floats(program.steps) / self._scale
-        self._guide = Program(rows.T @ self._weights, rows, *self._rough(widest), np.where(steps > 1e-11, steps, 0.0))
+        limits = in_doubles(widest).in_units(self._scale)
+        self._guide = Program(rows.T @ self._weights, rows, *limits, np.where(steps > 1e-11, steps, 0.0))
         self._sizes = sparse.csc_array((np.abs(rows.data), rows.indices, rows.indptr), rows.shape[::-1])
         self._cost = program.matrix.transposed.times(rationals(1.0 * (np.arange(len(sizes)) == objective)))
         self._best: Vector | None = None
@@ -83,7 +95,7 @@ class Search:
         proof = Proof(self._bounding_rows())
         if self._box.is_crossed or any(self._program.empties(self._box, one) for one in proof.sums):
             return Found(None, proof)
-        self._root = Node(*self._rough(self._box))
+        self._root = Node(*in_doubles(self._box).in_units(self._scale))
         if start is not None:
             self._offer(start)
         waiting, self._work, highs_holds = [(self._root.child(0), proof)], 0, None
@@ -131,7 +143,7 @@ class Search:
         solves = brancher.lp.solves
         try:
             solution = brancher.relax(node, cutoff, used)
-        except (Unreliable, NoBound):
+        except (LpFailure, NoBound):
             return None
         finally:
             proof.sums += [Sum(np.array([row]), np.array([sign])) for row, sign in used]
@@ -219,7 +231,7 @@ class Search:
         cost, unit = self._guide.rows[[self._objective]].toarray()[0], self._scale[self._item]
         program = replace(self._guide, cost=cost, lower=self._root.lower, upper=self._root.upper)
         start = None if self._best is None else to_floats(self._best) / self._scale[: self._width]
-        with suppress(Unreliable):
+        with suppress(LpFailure):
             claimed = optimal_point(program, program.step[self._item], start, self._lp.clock)
             if claimed is None:
                 return self._best is None
@@ -227,6 +239,3 @@ class Search:
             slack = _SAME_VALUE * (1 + abs(cost @ claimed))
             return self._value is not None and bool(to_float(self._value) / unit <= cost @ claimed + slack)
         return False
-
-    def _rough(self, box: Box) -> tuple[Array, Array]:
-        return to_floats(box.lower) / self._scale, to_floats(box.upper) / self._scale

@@ -6,9 +6,10 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
+from blpbench.box import Box
 from blpbench.exact.matrix import Matrix
 from blpbench.exact.numbers import ABOVE_ALL, BELOW_ALL, zeros
-from blpbench.exact.proofs import Answer, Box, completed
+from blpbench.exact.proofs import Answer, completed
 from blpbench.exact.quadratic.objective import Objective
 from blpbench.problem import Indices
 
@@ -48,8 +49,7 @@ def by_blocks(matrix: Matrix, objective: Objective, box: Box, blocks: list[Indic
     for items in blocks:
         columns, rows = items[items < width], items[items >= width] - width
         part = Objective(cost[columns], objective.hessian.part(columns, columns))
-        left = Box(box.lower[items] - taken[items], box.upper[items] - taken[items])
-        answer = solve(columns, matrix.part(rows, columns), part, left)
+        answer = solve(columns, matrix.part(rows, columns), part, box.part(items).seen_from(taken[items]))
         if answer.values is None:
             on_rows = zeros(height)
         if answer.multipliers is not None:

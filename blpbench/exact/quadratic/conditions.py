@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from blpbench.box import Box
 from blpbench.exact.matrix import Matrix
 from blpbench.exact.numbers import ABOVE_ALL, BELOW_ALL, ZERO, Vector, to_floats
-from blpbench.exact.proofs import Box
 from blpbench.exact.quadratic.objective import Objective
 from blpbench.lp import cost_size, row_sizes
 from blpbench.problem import Array, Mask

@@ -6,8 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
-from blpbench.exact.numbers import ABOVE_ALL, BELOW_ALL, ONE, ZERO, Infinity, Vector, to_floats, zeros
-from blpbench.exact.proofs import Answer, Box
+from blpbench.box import Box
+from blpbench.exact.numbers import ABOVE_ALL, BELOW_ALL, ONE, ZERO, Infinity, Vector, in_doubles, to_floats, zeros
+from blpbench.exact.proofs import Answer
 from blpbench.exact.quadratic.conditions import Conditions
 from blpbench.exact.quadratic.objective import Objective
 from blpbench.exact.simplex import ExactLP
@@ -52,7 +53,7 @@ def rough_minimum(
     size, on_free = cost_size(bends.data), rescaled(on_free, units[free], sizes)
     for zoom in _ZOOMS:
         scale = np.append(units[free], sizes) / zoom
-        limits = (box.lower - taken)[kept] / scale, (box.upper - taken)[kept] / scale
+        limits = box.seen_from(taken).part(kept).in_units(scale)
         slopes = (cost + hessian @ z)[free] * units[free] * zoom / size
         model = Model(slopes, on_free, *limits, hessian=bends / size, clock=clock)
         outcome = model.solve()
@@ -128,7 +129,7 @@ class ConvexQP:
     def _guess(self, box: Box) -> Pins:
         lp, (cost, hessian) = self.lp, self.objective
         if np.count_nonzero((box.lower != box.upper)[: lp.width]) >= _GUIDED_FROM:
-            rough = Box(to_floats(box.lower), to_floats(box.upper))
+            rough = in_doubles(box)
             _, guess = rough_minimum(lp.matrix.rough, hessian.rough, self.units, rough, to_floats(cost), lp.clock)
             if guess.multipliers is not None:
                 return signs(guess.multipliers)

@@ -7,9 +7,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from blpbench.box import Box
 from blpbench.exact.matrix import Matrix
-from blpbench.exact.numbers import ZERO, Vector, dot, rational, rationals
-from blpbench.exact.proofs import Answer, Box, FalseProof, accept
+from blpbench.exact.numbers import ZERO, Vector, dot, rationals
+from blpbench.exact.proofs import Answer, accept, require
+from blpbench.exact.written import vector_of
 from blpbench.problem import Level
 
 
@@ -23,12 +25,9 @@ def hessian_of(level: Level, factor: int = 1) -> Matrix:
     width = len(level.cost)
     if level.products is None:
         return _flat(width)
-    entries = rationals(level.products.data)
-    for position, number in level.corrections("products").items():
-        entries[position] = rational(number)
     row, column = (indices.astype(np.intp) for indices in level.products.tocoo().coords)
     apart = row != column
-    entries = entries * factor
+    entries = vector_of(level, "products") * factor
     entries[~apart] *= 2
     places = np.append(row, column[apart]), np.append(column, row[apart])
     return Matrix.from_entries(*places, np.append(entries, entries[apart]), (width, width))
@@ -69,6 +68,5 @@ def accept_stationary(matrix: Matrix, box: Box, objective: Objective, answer: An
     if ray is None:
         return accept(matrix, box, objective.gradient(values), answer)
     accept(matrix, box, -ray[: matrix.shape[1]], answer)
-    if not objective.falls_for_ever(values, ray):
-        raise FalseProof("the exact search gave an answer that fails its check: the cost does not fall along its ray")
+    require(objective.falls_for_ever(values, ray), "the cost does not fall along its ray")
     return answer

@@ -8,10 +8,11 @@ import numpy as np
 from flint import fmpq_mat
 from scipy.sparse.csgraph import connected_components
 
+from blpbench.box import Box
 from blpbench.convexity import negative_curvature
 from blpbench.exact.matrix import Matrix
 from blpbench.exact.numbers import ZERO, TooCostly, Vector, rationals, vector, zeros
-from blpbench.exact.proofs import Answer, Box, accept
+from blpbench.exact.proofs import Answer, accept
 from blpbench.exact.quadratic.blocks import by_blocks, find_blocks
 from blpbench.exact.quadratic.convex import ConvexQP, pinned, stops
 from blpbench.exact.quadratic.objective import Objective, accept_stationary
@@ -144,17 +145,22 @@ class ExactQP:
         free, matrix = self._free(face), self.lp.matrix
         if self.is_convex_in(free):
             return None
-        held = _dense(matrix.part((face.lower == face.upper)[self.lp.width :], free))
-        spanning, count = held.numer_denom()[0].nullspace()
-        if not count:
-            return None
-        axes = fmpq_mat([line[:count] for line in spanning.tolist()])
-        weights = negative_curvature((axes.transpose() * _dense(self.hessian.part(free, free)) * axes).tolist())
-        if weights is None:
+        held = matrix.part((face.lower == face.upper)[self.lp.width :], free)
+        if (line := bent_direction(self.hessian.part(free, free), held)) is None:
             return None
         direction = zeros(self.lp.width)
-        direction[free] = vector((axes * fmpq_mat(count, 1, rationals(weights).tolist())).entries())
+        direction[free] = line
         return matrix.items(direction)
+
+
+def bent_direction(hessian: Matrix, held: Matrix) -> Vector | None:
+    """One that moves none of the rows `held`, and along which the objective bends down."""
+    spanning, count = _dense(held).numer_denom()[0].nullspace()
+    if not count:
+        return None
+    axes = fmpq_mat([line[:count] for line in spanning.tolist()])
+    weights = negative_curvature((axes.transpose() * _dense(hessian) * axes).tolist())
+    return None if weights is None else vector((axes * fmpq_mat(count, 1, rationals(weights).tolist())).entries())
 
 
 def _dense(matrix: Matrix) -> fmpq_mat:

@@ -11,6 +11,7 @@ from dataclasses import dataclass, field
 from functools import partial
 from itertools import chain
 
+from blpbench.errors import joined
 from blpbench.running.config.plan import Plan
 from blpbench.running.execution.executors import Executor, open_executor
 from blpbench.running.jobs.job import Finished, Job
@@ -66,7 +67,7 @@ def run_sweep(plan: Plan, on_progress: Callable[[int, int], None] = lambda done,
             outcome.interrupted = stop.is_set()
         outcome.logging_problem = writer.finish()
         if any(row.identity in rows for row in _rejected_rows(writer, settings.experiment)):
-            outcome.logging_problem = "; ".join(filter(None, [outcome.logging_problem, writer.rejection_message()]))
+            outcome.logging_problem = joined(outcome.logging_problem, writer.rejection_message())
         elif writer.rejections:
             _log.warning("%s", writer.rejection_message())
     outcome.rows = [row for row in rows.values() if row is not None]

@@ -3,8 +3,8 @@
 import numpy as np
 
 from blpbench.exact.integer.guide.program import Program
-from blpbench.exact.integer.guide.relaxation import OutOfTime, Unreliable
-from blpbench.lp import Clock, Model, Options, Outcome
+from blpbench.exact.integer.guide.relaxation import OutOfTime
+from blpbench.lp import Clock, LpFailure, Model, Options, Outcome
 from blpbench.lp.scaling import rescaled
 from blpbench.problem import Array
 
@@ -27,7 +27,7 @@ def optimal_point(program: Program, cost_step: float, start: Array | None, clock
     if outcome is Outcome.INFEASIBLE:
         return None
     if outcome is not Outcome.OPTIMAL or not np.isfinite(point := model.point()).all():
-        raise OutOfTime if outcome is Outcome.TIME_LIMIT else Unreliable
+        raise OutOfTime if outcome is Outcome.TIME_LIMIT else LpFailure
     return program.rounded(point)
 
 

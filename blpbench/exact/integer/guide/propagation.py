@@ -4,6 +4,7 @@ import numpy as np
 from scipy import sparse
 
 from blpbench.exact.integer.guide.program import FEASIBILITY, NOISE, Program
+from blpbench.lp.scaling import submatrix
 from blpbench.problem import Array, Indices
 
 # A bound further away than this prunes nothing, and harms the LP's arithmetic.
@@ -21,13 +22,10 @@ class Propagator:
         n = self._n = program.columns
         self._above, self._below = n + above, n + below
         self._sides = [(row, -1.0) for row in above.tolist()] + [(row, 1.0) for row in below.tolist()]
-        rows, chosen = program.rows, np.append(above, below)
-        lengths = np.diff(rows.indptr)[chosen]
-        starts, row = np.append(0, lengths.cumsum()), np.repeat(np.arange(len(chosen)), lengths)
-        positions = np.arange(starts[-1]) + (rows.indptr[chosen] - starts[:-1])[row]
-        column, entries = rows.indices[positions], rows.data[positions]
+        rows = submatrix(program.rows, np.append(above, below))
+        column, entries, row = rows.indices, rows.data, np.repeat(np.arange(rows.shape[0]), np.diff(rows.indptr))
         place, sizes = np.where((entries > 0) == (row < len(above)), column, column + n), np.abs(entries)
-        self._least = sparse.csr_array((sizes, place, starts), shape=(len(chosen), 2 * n))
+        self._least = sparse.csr_array((sizes, place, rows.indptr), shape=(rows.shape[0], 2 * n))
         bounds = np.abs(np.concatenate([program.lower[:n], program.upper[:n]]))
         self._margin = FEASIBILITY + NOISE * (self._least @ np.where(np.isfinite(bounds), bounds, 0.0))
 

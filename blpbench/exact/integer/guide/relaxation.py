@@ -7,7 +7,7 @@ from scipy import sparse
 
 from blpbench.exact.integer.guide.program import FEASIBILITY, NOISE, Program
 from blpbench.exact.numbers import TooCostly
-from blpbench.lp import BASIC, Clock, Model, Options, Outcome
+from blpbench.lp import BASIC, Clock, LpFailure, Model, NoBound, Options, Outcome
 from blpbench.problem import Array, Indices
 
 _STRICT = 1e-12
@@ -19,14 +19,6 @@ _SOLVES_PER_PURGE = 100
 class OutOfTime(TooCostly):
     def __init__(self) -> None:
         super().__init__("the time limit was reached")
-
-
-class Unreliable(Exception):
-    """HiGHS gave no answer that could be checked."""
-
-
-class NoBound(Exception):
-    """The LP is unbounded, unless it is infeasible."""
 
 
 @dataclass(frozen=True)
@@ -105,7 +97,7 @@ class Lp:
             violated = (violation > tolerance).nonzero()[0]
             if not len(violated):
                 if not held_are_met:
-                    raise Unreliable
+                    raise LpFailure
                 return Solution(solution.items[: self._size], solution.bound, solution.prices[: self._size])
             count = max(_ROWS_PER_ROUND, (len(self._held) - self.n) // 4)
             self._load(violated[np.argsort(-violation[violated], kind="stable")[:count]], lower, upper)
@@ -131,7 +123,7 @@ class Lp:
                 raise NoBound
             elif outcome is Outcome.TIME_LIMIT:
                 raise OutOfTime
-        raise Unreliable
+        raise LpFailure
 
     def _dual_bound(self, cost: Array, multipliers: Array, lower: Array, upper: Array) -> tuple[float, Array]:
         """A lower bound that holds for any multipliers, however inexact, and the items' prices."""

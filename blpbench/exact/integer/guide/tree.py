@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from blpbench.problem import Array
+from blpbench.problem import Array, Indices
 
 
 class Move(NamedTuple):
@@ -32,6 +32,18 @@ class Node:
         node = Node(self.lower.copy(), self.upper.copy(), self.bound)
         node.lower[item], node.upper[item] = max(lower, self.lower[item]), min(upper, self.upper[item])
         return node
+
+    def split(self, items: Indices, signs: Array, stays: Array, leaves: Array) -> tuple["Node", list["Node"]]:
+        """Where every item times its sign is at most `stays`; and for each item, where it is the first at `leaves`."""
+        rest, children = Node(self.lower.copy(), self.upper.copy(), self.bound), []
+        for item, sign, most, least in zip(items.tolist(), signs, stays, leaves, strict=True):
+            if sign > 0:
+                children.append(rest.child(item, lower=least))
+                rest.upper[item] = min(most, rest.upper[item])
+            else:
+                children.append(rest.child(item, upper=-least))
+                rest.lower[item] = max(-most, rest.lower[item])
+        return rest, children
 
 
 class Tree:
