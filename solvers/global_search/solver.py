@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from typing import Annotated, ClassVar
 
 import numpy as np
+from numpy.typing import ArrayLike
 from pydantic import Field
 
 from blpbench.errors import joined
@@ -116,10 +117,17 @@ def _claim(problem: Problem, tree: Tree, found: spatial.Found | None) -> Claim:
 def _through_optimistic(problem: Problem, run: Run, solver: Solver) -> Claim:
     if follower_is_unbounded(problem):
         return Claim(Status.INFEASIBLE, message="the follower's objective has no limit, so it never has an answer")
-    recorded = len(run.samples)
-    claim = solver.solve(as_optimistic(problem), run)
-    # Its y need not be an answer of the real follower, and its x goes on past the real one.
-    run.samples[recorded:] = [sample._replace(x=sample.x[: problem.nx], y=None) for sample in run.samples[recorded:]]
+    record = run.record
+
+    def record_real_x(x: ArrayLike, y: ArrayLike | None = None, step: int | None = None) -> None:
+        """Its y need not be an answer of the real follower, and its x goes on past the real one."""
+        record(np.asarray(x)[: problem.nx], None, step)
+
+    run.record = record_real_x  # type: ignore[method-assign]
+    try:
+        claim = solver.solve(as_optimistic(problem), run)
+    finally:
+        del run.record
     x = None if claim.x is None else np.asarray(claim.x)[: problem.nx]
     return replace(claim, x=x, y=None, direction=None, exact=None)
 

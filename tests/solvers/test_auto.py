@@ -116,3 +116,14 @@ def test_without_a_time_limit_turns_grow_until_one_is_long_enough(monkeypatch):
     claim = combined(Method("endless", endless), Method("slow", slow))
     assert (claim.status, claim.message) == ("optimal", "proven by slow")
     assert len(starts) > 2 and starts[0][0].tolist() == [2]
+
+
+@pytest.mark.parametrize("integer", ["[a, b]", "[a]"])
+def test_pessimistic_ties_of_an_integer_follower(integer):
+    Path("ties.yaml").write_text(f"""
+    ties: pessimistic
+    leader: {{variables: {{x: [0, 3]}}, integer: [x], maximize: 3 a + b - x / 2}}
+    follower: {{variables: {{a: [0, 3], b: [0, 2]}}, integer: {integer}, maximize: a + b, subject_to: [a + b <= x]}}
+    """)
+    result = blpbench.solve("ties.yaml")
+    assert (result.status, result.F) == ("optimal", 3.5)
