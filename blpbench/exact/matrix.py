@@ -63,6 +63,12 @@ class Matrix:
         return Matrix(row, column, whole, vector(map(fmpz, divisors)), _filled(shape[1], 1), doubles)
 
     @staticmethod
+    def from_lines(lines: Vector) -> Matrix:
+        """From a dense table of rationals."""
+        row, column = lines.astype(bool).nonzero()
+        return Matrix.from_entries(row, column, lines[row, column], (len(lines), lines.shape[1]))
+
+    @staticmethod
     def stacked(parts: Sequence[Matrix]) -> Matrix:
         """One below another."""
         starts = np.cumsum([0, *(part.shape[0] for part in parts)])
@@ -91,6 +97,13 @@ class Matrix:
 
     def entries(self) -> Vector:
         return vector(map(fmpq, self.whole, self.row_divisor[self.row] * self.column_divisor[self.column]))
+
+    def steps(self) -> Vector:
+        """For each row, the greatest number of which all its entries are whole multiples; 0 if it has none."""
+        assert self._has_whole_columns
+        common = np.zeros(self.shape[0], object)
+        np.gcd.at(common, self.row, self.whole)
+        return vector(map(fmpq, common, self.row_divisor))
 
     def part(self, rows: Any, columns: Any) -> Matrix:
         """Chosen by slices, masks, or indices without repeats."""

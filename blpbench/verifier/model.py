@@ -58,8 +58,7 @@ class Model:
     def _settled(self) -> Matrix | None:
         """An integer follower's cost, or the part of a quadratic follower's gradient that y decides."""
         if self.exact and self.problem.follower.integer.any():
-            paid = np.flatnonzero(self.follower_cost)
-            return Matrix.from_entries(0 * paid, paid, self.follower_cost[paid], (1, self.width))
+            return Matrix.from_lines(self.follower_cost[None])
         if self.is_linear or Feature.QUADRATIC_FOLLOWER not in self.problem.has:
             return None
         hessian = self.follower.hessian

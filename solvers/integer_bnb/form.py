@@ -5,10 +5,12 @@ from scipy import sparse
 
 from blpbench.exact.integer.guide.program import Program
 from blpbench.exact.integer.replies import is_delicate
+from blpbench.exact.matrix import Matrix
+from blpbench.exact.written import cost_of, rows_of
 from blpbench.lp import column_scales
-from blpbench.problem import Array, Level, Problem
+from blpbench.problem import Array, Indices, Level, Problem
 
-from .grids import round_down, round_up, scale_rows, with_rounded_sides, written_fractions
+from .grids import grids_of, round_down, round_up, scale_rows, with_rounded_sides
 
 
 class Form:
@@ -23,7 +25,7 @@ class Form:
         self.problem, self.nx, self.n = problem, problem.nx, problem.nx + problem.ny
         nx, n = self.nx, self.n
         integer = np.concatenate([leader.integer, follower.integer])
-        own_rows, b = _one_sided(follower)
+        own_rows, b, origin = _one_sided(follower)
         costs = np.array([-follower.sign * follower.cost, -leader.sign * leader.cost])
         costs[0, :nx] = 0.0
         on_x = sparse.csr_array(own_rows @ sparse.diags_array((np.arange(n) < nx).astype(float)))
@@ -33,14 +35,14 @@ class Form:
         self.linking = np.unique(on_x.indices).astype(np.intp)
         self.continuous_linking = self.linking[~integer[self.linking]]
 
-        fractions = written_fractions(problem)
+        grids, y_grids = _grids(problem, origin, self.linked)
         unscaled = sparse.vstack([own_rows, leader.rows, on_x[self.linked], sparse.csr_array(costs)], format="csr")
         free = np.full(len(self.linked) + 2, np.inf)
         lower = np.concatenate([leader.lower, follower.lower, np.full(len(b), -np.inf), leader.row_lower, -free])
         upper = np.concatenate([leader.upper, follower.upper, b, leader.row_upper, free])
         self.unit = np.ones(n) if integer.all() else column_scales(unscaled, lower, upper, integer=integer)
         unscaled.data *= self.unit[unscaled.indices]
-        rows, factor, row_step = scale_rows(unscaled, integer, fractions)
+        rows, factor, row_step = scale_rows(unscaled, grids)
         self.follower_rows = slice(n, n + len(b))
         self.f, self.F = n + rows.shape[0] - 2, n + rows.shape[0] - 1
         self.links = slice(self.f - len(self.linked), self.f)
@@ -52,7 +54,7 @@ class Form:
 
         # The follower's own program is scaled apart, as its rows may have a coarser grid without x.
         on_y = sparse.csr_array(unscaled[[*range(len(b)), rows.shape[0] - 2]][:, nx:])
-        on_y, y_factor, y_step = scale_rows(on_y, follower.integer, fractions)
+        on_y, y_factor, y_step = scale_rows(on_y, y_grids)
         self.B = on_y[:-1]
         self._b = b * y_factor[:-1]
         self._link_weight = y_factor[self.linked] / factor[self.links.start - n : self.f - n]
@@ -116,10 +118,22 @@ class Form:
         return round_down((b - used + noise) / self._link_weight, self.link_step)
 
 
-def _one_sided(level: Level) -> tuple[sparse.csr_array, Array]:
-    above, below = np.isfinite(level.row_upper), np.isfinite(level.row_lower)
-    rows = sparse.vstack([level.rows[np.flatnonzero(above)], -level.rows[np.flatnonzero(below)]], format="csr")
-    return rows, np.concatenate([level.row_upper[above], -level.row_lower[below]])
+def _one_sided(level: Level) -> tuple[sparse.csr_array, Array, Indices]:
+    """Rows, their upper sides, and the level's row that each comes from."""
+    above, below = np.flatnonzero(np.isfinite(level.row_upper)), np.flatnonzero(np.isfinite(level.row_lower))
+    rows = sparse.vstack([level.rows[above], -level.rows[below]], format="csr")
+    return rows, np.append(level.row_upper[above], -level.row_lower[below]), np.append(above, below)
+
+
+def _grids(problem: Problem, origin: Indices, linked: Indices) -> tuple[Array, Array]:
+    """Of the relaxation's rows, and of the follower's own. From the numbers as written: two may share a double."""
+    leader, follower, x, y = problem.leader, problem.follower, slice(problem.nx), slice(problem.nx, None)
+    own, integer = rows_of(follower), np.append(leader.integer, follower.integer)
+    f = grids_of(Matrix.from_lines(cost_of(follower)[None, y]), follower.integer)
+    F = grids_of(Matrix.from_lines(cost_of(leader)[None]), integer)
+    links = grids_of(own.part(slice(None), x), leader.integer)[origin[linked]]
+    grids = np.concatenate([grids_of(own, integer)[origin], grids_of(rows_of(leader), integer), links, f, F])
+    return grids, np.append(grids_of(own.part(slice(None), y), follower.integer)[origin], f)
 
 
 def _fix_dominated(B: sparse.csr_array, cost: Array, lower: Array, upper: Array) -> None:

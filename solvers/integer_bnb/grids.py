@@ -1,7 +1,6 @@
 """Scales rows, and finds the grid on which each takes its values."""
 
 from dataclasses import replace
-from fractions import Fraction
 
 import numpy as np
 from scipy import sparse
@@ -29,10 +28,12 @@ def with_rounded_sides(problem: Problem) -> tuple[Level, Level]:
     return leader, follower
 
 
-def written_fractions(problem: Problem) -> dict[float, Fraction]:
-    """Coefficients such as 1/3, by their doubles and without their signs."""
-    parts = (level.fractions.get(part, {}) for level in (problem.leader, problem.follower) for part in ("rows", "cost"))
-    return {abs(float(number)): abs(number) for part in parts for number in part.values()}
+def grids_of(rows: Matrix, integer: Mask) -> Array:
+    """What turns each row into whole numbers without a common factor; 0 if it has no grid that doubles can hold."""
+    steps = IntegerProgram(rows, integer).steps[len(integer) :]
+    factors = np.array([to_float(1 / step) if step else 0.0 for step in steps])
+    factors[rows.row[np.abs(rows.doubles) * factors[rows.row] > _LARGEST_WHOLE_COEFFICIENT]] = 0.0
+    return np.where(np.bincount(rows.row, minlength=len(factors)), factors, 1.0)
 
 
 def round_down(values: Array, step: Array) -> Array:
@@ -47,19 +48,9 @@ def round_up(values: Array, step: Array) -> Array:
     return -round_down(-values, step)
 
 
-def scale_rows(
-    rows: sparse.csr_array, integer: Mask, fractions: dict[float, Fraction]
-) -> tuple[sparse.csr_array, Array, Array]:
+def scale_rows(rows: sparse.csr_array, grids: Array) -> tuple[sparse.csr_array, Array, Array]:
     """The rows with a largest entry near 1, the factor that each was multiplied by, and each one's step."""
-    data, lengths = rows.data, np.diff(rows.indptr)
-    written = np.flatnonzero(np.isin(np.abs(data), list(fractions))).tolist()
-    exact = Matrix.of(rows, {at: fractions[abs(data[at])] * int(np.sign(data[at])) for at in written})
-    steps = IntegerProgram(exact, integer).steps[len(integer) :]
-    factor = np.array([to_float(1 / step) if step else 1.0 for step in steps])
-    has_grid = steps.astype(bool) | (lengths == 0)
-    has_grid[exact.row[np.abs(data) * factor[exact.row] > _LARGEST_WHOLE_COEFFICIENT]] = False
-    factor[~has_grid] = 1.0
-    whole = rows.copy()
-    whole.data = np.where(has_grid[exact.row], (data * factor[exact.row]).round(), data)
+    whole, of_entry = rows.copy(), np.repeat(grids, np.diff(rows.indptr))
+    whole.data = np.where(of_entry, (rows.data * of_entry).round(), rows.data)
     sizes = row_sizes(whole)
-    return rescaled(whole, np.ones(len(integer)), sizes), factor / sizes, has_grid / sizes
+    return rescaled(whole, np.ones(rows.shape[1]), sizes), np.where(grids, grids, 1.0) / sizes, (grids > 0) / sizes

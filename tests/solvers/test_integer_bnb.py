@@ -212,3 +212,16 @@ follower: {variables: {y: [0, null]}, maximize: y, subject_to: [y <= x]}
 def test_a_full_tree_loses_nothing(seed):
     problem = blpbench.generate("discrete", 8, seed)
     assert solved(problem, tree_megabytes=1e-3).exact_F == solved(problem).exact_F
+
+
+def test_two_coefficients_that_share_a_double_are_not_taken_for_one():
+    Path("hair.yaml").write_text("""
+    leader: {variables: {x: [0, 3]}, integer: [x], maximize: x}
+    follower:
+      variables: {y: [0, 2]}
+      integer: [y]
+      maximize: y
+      subject_to: [3 x + 2.999999999999999999 y == 2.999999999999999999]
+    """)
+    result = blpbench.solve("hair.yaml", "integer_bnb")
+    assert (result.status, result.values) == ("optimal", {"x": 0, "y": 1})

@@ -33,9 +33,7 @@ class Minimiser:
 
     def __init__(self, matrix: Matrix, widest: Box, costs: Vector, integer: Mask, clock: Clock) -> None:
         self._costs, self._height = np.vstack([costs, zeros(len(integer))]), matrix.shape[0]
-        line, column = self._costs.astype(bool).nonzero()
-        costs = self._costs[line, column]
-        rows = Matrix.stacked([matrix, Matrix.from_entries(line, column, costs, (len(self._costs), len(integer)))])
+        rows = Matrix.stacked([matrix, Matrix.from_lines(self._costs)])
         self._program, self._widest = IntegerProgram(rows, integer), self._with_costs(widest)
         self._units, self._most_work = np.ones(len(integer)), search.MOST_WORK
         if not integer.all():

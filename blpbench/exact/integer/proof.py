@@ -42,13 +42,8 @@ class IntegerProgram:
 
     def __init__(self, matrix: Matrix, integer: Mask) -> None:
         self.matrix, self.integer, self.width = matrix, integer, len(integer)
-        assert (matrix.column_divisor == 1).all()
-        common = np.zeros(matrix.shape[0], object)
-        np.gcd.at(common, matrix.row, matrix.whole)
-        common[matrix.row[~integer[matrix.column]]] = 0
-        self.steps = np.append(
-            vector(ONE if whole else ZERO for whole in integer), vector(map(fmpq, common, matrix.row_divisor))
-        )
+        self.steps = np.append(vector(ONE if whole else ZERO for whole in integer), matrix.steps())
+        self.steps[self.width + matrix.row[~integer[matrix.column]]] = ZERO
         self._rows: dict[int, tuple[Indices, Vector]] = {}
 
     def rounded(self, box: Box) -> Box:

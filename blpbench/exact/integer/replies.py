@@ -22,16 +22,13 @@ def is_delicate(problem: Problem) -> bool:
     or a bound then has a large denominator.
     """
     leader, follower = problem.leader, problem.follower
-    cost = cost_of(follower)[problem.nx :]
-    on_y = Matrix.from_entries(
-        np.zeros(problem.ny, int), problem.nx + np.arange(problem.ny), cost, (1, len(leader.cost))
-    )
-    rows, box = Matrix.stacked([rows_of(follower, leader), on_y]), box_of((leader, follower), (follower, leader))
-    common = np.zeros(rows.shape[0], object)
-    np.gcd.at(common, rows.row, rows.whole)
-    if (np.abs(rows.whole) > (_LARGEST_PLAIN * common)[rows.row]).any():
+    cost = cost_of(follower)
+    cost[: problem.nx] = ZERO
+    rows = Matrix.stacked([rows_of(follower, leader), Matrix.from_lines(cost[None])])
+    box, steps = box_of((leader, follower), (follower, leader)), rows.steps()
+    if (np.abs(rows.doubles) > _LARGEST_PLAIN * to_floats(steps)[rows.row]).any():
         return True
-    units = np.append([ONE] * rows.shape[1], vector(map(fmpq, np.maximum(common, 1), rows.row_divisor))[:-1])
+    units = vector([ONE] * rows.shape[1] + [step or ONE for step in steps[:-1]])
     sides = np.append(box.lower / units, box.upper / units)
     return any(side.q > _LARGEST_PLAIN for side in sides if isinstance(side, fmpq))
 
