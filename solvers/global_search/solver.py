@@ -17,6 +17,7 @@ from blpbench.solver import NOT_ATTAINED, Claim, Run, Solver, Status
 
 from ..bnb import BranchAndBound
 from ..integer_bnb import IntegerBranchAndBound
+from ..integer_bnb.incumbent import CONTINUOUS
 from . import spatial
 from .pessimism import as_optimistic, follower_is_unbounded, worst_tie_is_stationary
 from .polishing import face_without_multipliers, polish
@@ -27,6 +28,8 @@ from .tree import Tree
 _GAP = 5e-7
 # Rationals are too slow to be tried first with more pairs than this, or more variables where F is not convex.
 _FEW_PAIRS, _FEW_VARIABLES = 40, 5
+# In the optimistic twin the follower's variables link the levels too, so its reason would blame the wrong ones.
+_NOT_ALL_INTEGER = "a linking variable or one of the follower's is continuous, so the gap may stay open"
 
 
 @dataclass(frozen=True)
@@ -129,7 +132,8 @@ def _through_optimistic(problem: Problem, run: Run, solver: Solver) -> Claim:
     finally:
         del run.record
     x = None if claim.x is None else np.asarray(claim.x)[: problem.nx]
-    return replace(claim, x=x, y=None, direction=None, exact=None)
+    message = claim.message.replace(CONTINUOUS, _NOT_ALL_INTEGER)
+    return replace(claim, x=x, y=None, direction=None, exact=None, message=message)
 
 
 def _with_real_worst_tie(problem: Problem, run: Run, claim: Claim) -> Claim:

@@ -126,4 +126,5 @@ def test_pessimistic_ties_of_an_integer_follower(integer):
     follower: {{variables: {{a: [0, 3], b: [0, 2]}}, integer: {integer}, maximize: a + b, subject_to: [a + b <= x]}}
     """)
     result = blpbench.solve("ties.yaml")
-    assert (result.status, result.F) == ("optimal", 3.5)
+    assert result.exact_F == 3.5 and result.bound >= 3.5 - 1e-6
+    assert result.status == "optimal" or (integer == "[a]" and "one of the follower's is continuous" in result.message)
