@@ -63,8 +63,7 @@ def notes(runs: pd.DataFrame) -> list[str]:
     if runs["shipped"].any():
         found.append(
             f"The methods marked (shipped) came with blpbench, for version {standard.NUMBER} of the standard suites. "
-            "`blpbench baselines verify` checks their points. Their times come from a busy machine and are several "
-            "times too long, so do not compare them with yours."
+            "`blpbench baselines verify` checks their points."
         )
     if imported := (runs["imported"] != "").sum():
         found.append(f"{imported} runs were imported. Their times, counts and proofs are as their authors state them.")
