@@ -145,6 +145,15 @@ follower: {{variables: {{y: [0, null]}}, integer: [y], maximize: y, subject_to: 
     assert is_delicate(problem) == (F == 7)
 
 
+@pytest.mark.parametrize(("entry", "delicate"), [("5700", False), ("5700.57", True)])
+def test_a_row_is_delicate_only_above_ten_thousand_of_its_steps(entry, delicate):
+    problem = written(f"""
+leader: {{variables: {{x: [0, 1]}}, maximize: x}}
+follower: {{variables: {{a: [0, 1], b: [0, 1]}}, integer: [a, b], maximize: a, subject_to: [0.57 a + {entry} b <= 57]}}
+""")
+    assert is_delicate(problem) == delicate
+
+
 def test_ties_without_a_limit_and_pessimistic_ties():
     text = """
 leader: {variables: {x: [0, 1]}, integer: [x], maximize: x + a - b}

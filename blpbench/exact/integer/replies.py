@@ -26,7 +26,7 @@ def is_delicate(problem: Problem) -> bool:
     cost[: problem.nx] = ZERO
     rows = Matrix.stacked([rows_of(follower, leader), Matrix.from_lines(cost[None])])
     box, steps = box_of((leader, follower), (follower, leader)), rows.steps()
-    if (np.abs(rows.doubles) > _LARGEST_PLAIN * to_floats(steps)[rows.row]).any():
+    if (np.abs(rows.whole) > (_LARGEST_PLAIN * steps * rows.row_divisor)[rows.row]).any():
         return True
     units = vector([ONE] * rows.shape[1] + [step or ONE for step in steps[:-1]])
     sides = np.append(box.lower / units, box.upper / units)
