@@ -7,7 +7,7 @@ blpbench test-solver ga beta=2
 import argparse
 
 from blpbench.cli import FAILED, common
-from blpbench.errors import InputError
+from blpbench.errors import require_seconds
 
 _FINDINGS_SHOWN = 5
 
@@ -24,8 +24,7 @@ def main(options: argparse.Namespace) -> int:
     from blpbench.report.writers import terminal
     from blpbench.running.execution.contract import check_contract
 
-    if not options.time_limit > 0:
-        raise InputError(f"the time limit must be above 0, not {options.time_limit:g}")
+    require_seconds(options.time_limit)
     spec = find_solver(options.solver).with_parameters(common.parameters_of(options.parameters))
     checks = check_contract(spec, options.time_limit, options.workers)
     for check in checks:

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Literal
 
 from blpbench.certificates import NoProof
-from blpbench.errors import InputError
+from blpbench.errors import require_seconds
 from blpbench.problem import Known, Problem
 from blpbench.report.document import Document, Section
 from blpbench.report.tables.table import Cell, Column, Table
@@ -67,8 +67,7 @@ class Auditor:
     """Proves each problem's optimum once."""
 
     def __init__(self, time_limit: float | None = DEFAULT_SECONDS) -> None:
-        if time_limit is not None and not time_limit > 0:
-            raise InputError(f"the time limit must be above 0, not {time_limit:g}")
+        require_seconds(time_limit)
         self._time_limit = time_limit
         self._answers: dict[str, Known | None] = {}
 

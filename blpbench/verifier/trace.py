@@ -1,10 +1,10 @@
 """The verified curve of a run."""
 
-import time
 from collections.abc import Sequence
 
 import numpy as np
 
+from blpbench.lp import Countdown
 from blpbench.result import GAP_TOLERANCE, Result, TracePoint, relative_gap
 from blpbench.solver import Sample
 from blpbench.verifier.point import as_point
@@ -39,11 +39,11 @@ def _verified_values(verifier: Verifier, samples: Sequence[Sample], result: Resu
     """F by x. The last points go first: a run that was cut is scored from them, and time may run out."""
     verified = {} if result.claimed is None else {result.claimed.x.tobytes(): result.F}
     chosen = np.unique(np.linspace(0, len(samples) - 1, VERIFIED_TRACE_POINTS if samples else 0).round().astype(int))
-    end = time.perf_counter() + verifier.time_limit
+    seconds_left = Countdown(verifier.time_limit)
     for position in reversed(chosen):
         sample = samples[position]
         x = as_point(sample.x, "a recorded x", verifier.problem.nx)
-        if x.tobytes() in verified or time.perf_counter() > end:
+        if x.tobytes() in verified or seconds_left() <= 0:
             continue
         F = verifier.estimate(x)
         if F is None or _would_score(verifier, F, result):
